@@ -1,5 +1,6 @@
 """What a built page adds to its notebook: answer boxes, definitions, phase planes, play buttons."""
 
+import ast
 import datetime as dt
 import re
 
@@ -11,6 +12,7 @@ from docs.draw_wave import first_wave, welcome_explorer
 from epinotes.errors import InputError
 from epinotes.publishing.classroom import check_call, has_tag
 from epinotes.publishing.contents import book_root, find_page, notebooks
+from epinotes.publishing.page import answers
 from epinotes.publishing.page.phase_planes import PLANES, plane_html
 from epinotes.publishing.refresh import read_notebook
 from epinotes.views import check
@@ -78,6 +80,15 @@ def test_every_box_judges_as_check_does(tab, site):
             assert said.split(".", 2)[:2] == expected.split(".", 2)[:2], (exercise, values)
             verdicts.add(said.split(" is ")[1].split(".")[0])
     assert verdicts == {"right", "close", "not right yet"}
+
+
+def test_each_of_several_numbers_has_a_named_box(monkeypatch):
+    pair = ast.Name("pair")
+    labels = re.findall("<label><span>(.*?)</span>", answers.answer_box("2.1", pair))
+    assert labels == ["Leading eigenvalue", "Other eigenvalue"]
+    monkeypatch.setattr(answers, "answer_key", lambda _: {"names": ["Only one"]})
+    with pytest.raises(InputError, match="2 `names`"):
+        answers.answer_box("2.1", pair)
 
 
 @pytest.mark.browser

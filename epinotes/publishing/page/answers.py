@@ -10,9 +10,10 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
+from epinotes.errors import InputError
 from epinotes.publishing.classroom import check_call, has_tag
 from epinotes.publishing.page.markup import inline_html
-from epinotes.views.exercises.checking import Rule, rule_of
+from epinotes.views.exercises.checking import answer_key, rule_of
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -28,7 +29,7 @@ def answer_box(exercise: str, answer: ast.expr) -> str:
     fields = "".join(
         f"<label><span>{escape(name)}</span> "
         f'<input type="{"date" if rule.is_date else "text"}" autocomplete="off" required></label>'
-        for name in _labels(answer, rule)
+        for name in _labels(exercise, answer, len(rule.right))
     )
     # Encoded, so that neither the site's search nor a glance at the source gives it away.
     ranges = base64.b64encode(json.dumps([rule.right, rule.close]).encode()).decode()
@@ -43,13 +44,13 @@ def answer_box(exercise: str, answer: ast.expr) -> str:
     )
 
 
-def _labels(answer: ast.expr, rule: Rule) -> list[str]:
-    parts = answer.elts if isinstance(answer, ast.List | ast.Tuple) else [answer]
-    names = [part.id for part in parts if isinstance(part, ast.Name)]
-    count = len(rule.right)
+def _labels(exercise: str, answer: ast.expr, count: int) -> list[str]:
     if count == 1:
-        return [f"Your answer for {names[0]}" if names else "Your answer"]
-    return names if len(names) == count else [f"Number {k + 1} of {count}" for k in range(count)]
+        return [f"Your answer for {answer.id}" if isinstance(answer, ast.Name) else "Your answer"]
+    names: list[str] = answer_key(exercise).get("names", [])
+    if len(names) != count:
+        raise InputError(f"Exercise {exercise} asks for {count} numbers: give it {count} `names`.")
+    return names
 
 
 def _add_boxes(app: Sphinx, docname: str, source: list[str]) -> None:
