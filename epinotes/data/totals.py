@@ -29,20 +29,19 @@ def kind_of_values(values: NDArray[np.float64]) -> str | None:
     return None
 
 
-def is_too_rough_for_prevalence(values: NDArray[np.float64]) -> bool:
-    """Whether neighbours differ nearly as independent counts do.
+def is_too_smooth_for_new_counts(values: NDArray[np.float64]) -> bool:
+    """Whether neighbours differ much less than independent counts must, by chance alone.
 
-    Most people who are ill today were ill yesterday, so a prevalence is much smoother. A short
-    wave bends as sharply as noise does, and is not judged.
+    Most people who are ill today were ill yesterday, so a prevalence is that smooth.
 
     >>> new = np.random.default_rng(1).poisson(40, 60)
     >>> ill = np.convolve(new, np.ones(7), "valid")
-    >>> is_too_rough_for_prevalence(new), is_too_rough_for_prevalence(ill)
-    (True, False)
+    >>> is_too_smooth_for_new_counts(new), is_too_smooth_for_new_counts(ill)
+    (False, True)
     """
     bends = np.abs(np.diff(2 * np.sqrt(np.maximum(values, 0)), 2))[values[1:-1] > 0]
-    # The median is 1.65 for Poisson counts, and 0.9 for a prevalence with stays of two days.
-    return len(bends) >= 20 and bool(np.median(bends) > 1.1)
+    # Poisson counts have a median of 1.65, and fall under this limit about once in 500 series.
+    return len(bends) > 1 and bool(np.median(bends) < 1.65 * np.exp(-4.5 / len(bends) ** 0.5))
 
 
 def _is_running_total(values: NDArray[np.float64]) -> bool:

@@ -10,7 +10,7 @@ from epinotes.data.reader.cells.vocabulary import NOW
 from epinotes.data.reader.publishers import Publisher
 from epinotes.data.reader.records import Records
 from epinotes.data.reader.request import KIND_OPTION, Request, option, quote
-from epinotes.data.totals import is_too_rough_for_prevalence, kind_of_values
+from epinotes.data.totals import is_too_smooth_for_new_counts, kind_of_values
 from epinotes.errors import InputError
 
 _EVIDENCE = {"daily": "the values rise and fall", "cumulative": "the values keep rising"}
@@ -34,12 +34,11 @@ def settle_kind(
     elif says.prevalent:
         raise _prevalence_question(records)
     elif says.may_be_prevalent and not request.kind and seen != "cumulative":
-        if says.has(NOW) or not is_too_rough_for_prevalence(values):
+        if says.has(NOW) or is_too_smooth_for_new_counts(values):
             raise _prevalence_question(records)
         request.note(
-            f"Warning: {quote(records.name)} is read as new cases, since it jumps about as they "
-            "do. If it counts people currently ill (prevalence), this total is wrong: give "
-            f"{option('stay')}."
+            f"Warning: {quote(records.name)} may count people currently ill (prevalence), and not "
+            f"new cases. If so, this total is wrong: give {option('stay')}."
         )
     if request.kind:
         doubt = f", though {_EVIDENCE[seen]}" if seen and seen != request.kind else ""
@@ -68,9 +67,11 @@ def settle_kind(
             steps
         ).sum()
         hint = f", though --{'cumulative' if seldom_fall else 'daily'} is likelier"
+        # A short rise is what both kinds show as an outbreak begins.
+        is_telling = len(values) >= (14 if seldom_fall else 8)
         raise InputError(
             f"Does {subject} hold daily or cumulative counts? Neither the header nor the values "
-            f"settle it{hint * (len(values) > 7)}. Say which with {KIND_OPTION}."
+            f"settle it{hint * is_telling}. Say which with {KIND_OPTION}."
         )
     if seen in (None, stated):
         return stated, reason

@@ -96,8 +96,13 @@ class Columns(tuple[Column, ...]):
     def may_be_counts(self, identifier: Column) -> bool:
         """ID is also Idaho and Indonesia: its numbers then repeat, rise and fall, a row a date."""
         numbers = identifier.numbers
+        distinct = sorted(set(numbers))
+        # Serial numbers leave few gaps, and only a slip repeats one.
+        in_step = [b - a for a, b in pairwise(distinct)].count(1) >= 0.7 * (len(distinct) - 1)
+        is_serial = in_step and len(numbers) - len(distinct) <= max(1, 0.1 * len(numbers))
         return (
-            len(set(numbers)) < len(numbers)
+            len(distinct) < len(numbers)
+            and not is_serial
             and sorted(numbers) not in (numbers, numbers[::-1])
             and not names_a_person(identifier.says)
             and max(self.repeats(), default=1) == 1

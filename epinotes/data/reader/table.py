@@ -10,7 +10,7 @@ from epinotes.data.reader.cells import Holds
 from epinotes.data.reader.cells import vocabulary as known
 from epinotes.data.reader.cells.names import meaning
 from epinotes.data.reader.cells.spellings import PER_YEAR, refuse_other_years
-from epinotes.data.reader.clock import BESIDE, Clock, unit_of, unit_question
+from epinotes.data.reader.clock import BESIDE, Clock, likeliest_unit, unit_of, unit_question
 from epinotes.data.reader.formats.sheet import Row, Sheet
 from epinotes.data.reader.layout import Layout
 from epinotes.data.reader.publishers import Publisher, recognise
@@ -52,16 +52,11 @@ def understand(sheet: Sheet, layout: Layout, request: Request) -> Table:
     shape = Shape.LINE_LIST if request.line_list or _lists_people(columns, request) else Shape.LONG
     chosen, template, said = _time_columns(columns, shape, request)
     name = listing(column.name for column in chosen)
-    if len(chosen) > 1:
-        unit = said
-    else:
-        if layout.names == ["column 1", "column 2"] and not request.time_unit:
-            said = "day"
-            if chosen[0].role is Role.CALENDAR:
-                request.note(
-                    f"With no header, days are assumed. If not, give {option('time_unit')}."
-                )
-        unit = unit_of(chosen[0].filled, name, said, request)
+    is_bare = layout.names == ["column 1", "column 2"] and chosen[0].role is Role.CALENDAR
+    if is_bare and not request.time_unit and likeliest_unit(chosen[0].numbers) == "day":
+        said = "day"
+        request.note(f"With no header, days are assumed. If not, give {option('time_unit')}.")
+    unit = said if len(chosen) > 1 else unit_of(chosen[0].filled, name, said, request)
     system = _week_system(chosen, publisher, request)
     clock = Clock([column.position for column in chosen], name, str(unit), template, system)
     return Table(sheet, layout, columns, shape, clock, publisher)

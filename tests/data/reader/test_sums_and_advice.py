@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from epinotes import InputError, Stage, read_counts, simulate
+from epinotes.data.totals import is_too_smooth_for_new_counts
 from epinotes.models.basic import SIR
 
 WAVE = [2, 4, 9, 15, 24, 30, 28, 21, 14, 9, 5, 3]
@@ -107,7 +108,7 @@ def test_revisions_keep_the_latest_in_whatever_order_they_stand():
 @pytest.mark.parametrize(
     "header",
     [
-        *("date,in hospital", "date,active cases", "date,ICU beds occupied", "date,hospitalised"),
+        *("date,in hospital", "date,active cases", "date,ICU beds occupied"),
         *("date,currently_ill", "date,prevalence", "# B = boys confined to bed\ndate,B"),
     ],
 )
@@ -145,9 +146,41 @@ def test_counts_that_are_named_like_identifiers_are_not_offered_as_a_line_list(n
     assert read_counts(source, column=name).size == SIZE
 
 
-def test_an_id_that_was_typed_twice_is_not_offered_as_a_count():
-    source = b"id,date\n1,2023-03-01\n2,2023-03-03\n2,2023-03-04\n3,2023-03-08\n4,2023-03-09"
-    assert first_suggestion(source) == "--line-list"
+@pytest.mark.parametrize("ids", [(1, 2, 2, 3, 4), (3, 1, 2, 2, 4), (104, 101, 103, 101, 102)])
+def test_an_id_that_was_typed_twice_is_not_offered_as_a_count(ids):
+    rows = [f"{serial},2023-03-0{day}" for serial, day in zip(ids, (1, 3, 4, 8, 9), strict=True)]
+    assert first_suggestion("\n".join(["id,date", *rows]).encode()) == "--line-list"
+
+
+@pytest.mark.parametrize("days", [10, 20, 30, 90])
+def test_new_counts_are_seldom_taken_for_a_prevalence(days):
+    means = 40 * np.exp(-((4 * np.arange(days) / days - 2) ** 2))
+    waves = np.random.default_rng(days).poisson(means, (1000, days))
+    assert sum(map(is_too_smooth_for_new_counts, waves)) <= 6
+
+
+@pytest.mark.parametrize("name", ["ill", "hospitalised"])
+def test_a_short_series_that_may_be_either_is_added_up_with_a_warning(name):
+    new = [1, 0, 4, 9, 7, 15, 6, 8, 2, 3, 0, 1]
+    counts = read_counts(pd.Series(new, name=name))
+    assert counts.size == sum(new)
+    assert any(note.startswith("Warning") and "--stay" in note for note in counts.notes)
+
+
+def test_a_short_rise_is_not_said_to_be_a_running_total():
+    assert "likelier" not in question(pd.Series(np.arange(3, 19, 2)))
+    assert "--cumulative is likelier" in question(pd.Series(np.arange(3, 43, 2)))
+
+
+@pytest.mark.parametrize(
+    ("times", "unit", "days"),
+    [([*range(48, 53), *range(1, 8)], "week", 77), (range(1990, 2002), "year", 4018)],
+)
+def test_weeks_and_years_with_no_header_are_not_taken_for_days(times, unit, days):
+    source = "\n".join(f"{time},{count}" for time, count in zip(times, WAVE, strict=True)).encode()
+    assert first_suggestion(source) == f'--time-unit "{unit}"'
+    counts = read_counts(source, time_unit=unit)
+    assert (counts.size, counts.days[-1]) == (SIZE, days)
 
 
 def test_prevalence_that_is_called_daily_is_read_with_a_warning():

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -122,11 +123,23 @@ def unit_of(cells: Sequence[str], name: str, said: str | None, request: Request)
         return "day"
     if numbers[0] >= SERIALS[0]:
         return "date"
-    raise unit_question(f"The unit of time in {name} is not known", int(numbers[0]) in YEARS)
+    likeliest = likeliest_unit([plain_number(cell) for cell in cells if is_number(cell)])
+    raise unit_question(f"The unit of time in {name} is not known", likeliest)
 
 
-def unit_question(doubt: str, like_years: bool = False) -> InputError:
-    likeliest = "year" if like_years else "day"
+def likeliest_unit(numbers: Sequence[float]) -> str:
+    """Of numbers in the file's order: days, unless they look like years or start again at 1.
+
+    >>> [likeliest_unit(n) for n in ([7, 8, 9], [52, 53, 1], [11, 12, 1], [1998, 1999])]
+    ['day', 'week', 'month', 'year']
+    """
+    if numbers and int(min(numbers)) in YEARS:
+        return "year"
+    ends = {before for before, after in pairwise(numbers) if after == 1}
+    return next((unit for unit, last in (*PER_YEAR.items(), ("week", 53)) if last in ends), "day")
+
+
+def unit_question(doubt: str, likeliest: str = "day") -> InputError:
     others = listing((unit for unit in TIME_UNITS if unit != likeliest), "or")
     return InputError(f"{doubt}. Give the unit with {option('time_unit', likeliest)}, or {others}.")
 
