@@ -51,7 +51,7 @@ class QualityReport:
             _line("Falls in the total", self.falls, "{} (by {:,.0f})"),
             _line("Gaps", self.gaps, "{1:g} days up to {0}"),
             _line("Repeated dates", pd.Series(0, self.repeated), "{}"),
-            _line("Spikes, perhaps back-filled", self.spikes, "{} ({:,.0f} above the usual)"),
+            _line("Spikes, perhaps backlogs", self.spikes, "{} ({:,.0f} above the usual)"),
         ]
         if len(shares := self.weekdays):
             lines.append(
@@ -66,7 +66,7 @@ class QualityReport:
 
 
 def quality_report(counts: Counts) -> QualityReport:
-    """Look for falls, gaps, repeated dates, back-fill spikes and a weekday rhythm.
+    """Look for falls, gaps, repeated dates, spikes and a weekday rhythm.
 
     A gap is a step of more than one and a half times the median step. A spike is a report with
     over three times the daily count of any other within a week of it (or within two reports), and

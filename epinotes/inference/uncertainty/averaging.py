@@ -1,7 +1,8 @@
 """Generalised least squares for a wave's two rates, averaged over its shape and its noise.
 
 About a curve μ, a count y stands for log μ + (y − μ)/μ. That has the right mean whatever the law of
-the noise, and zeros need no special care. The curve is found again until it settles.
+the noise, and zeros need no special care. The curve is first settled as if the noise were
+independent. The regression with correlated noise is then made about that curve.
 """
 
 from __future__ import annotations
@@ -98,7 +99,9 @@ def average(
             few, shares = laws.take(np.array([chances.argmax()])), np.ones(1)
         shapes = staged(times, end, grids[0], grids[1], generation)
         posterior = _regress(shapes + others if others else shapes, pooled, few, shares)
-        curve, tangents = _next_curve(posterior, pooled, times, curve)
+        moved, tangents = _next_curve(posterior, pooled, times, curve)
+        # Correlated noise can stand in for any smooth error, so it would let the curve drift away.
+        curve = curve if is_last else moved
         # Until the noise is known, the grids narrow only as far as a few counts would justify.
         if turn >= 2:
             trust = 1.0 if is_last else min(1.0, _TRUSTED / posterior.freedom)

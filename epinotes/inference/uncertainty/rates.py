@@ -170,7 +170,7 @@ def rate_intervals(fit: WaveFit, level: float = 0.9) -> RateIntervals:
     ]
     warnings = (*reports.warnings, *_doubts(fit, rates, found))
     daily = found.daily
-    # Strongly correlated noise can stand in for any smooth error, so the curve may drift away.
+    # A wave on a high baseline, for one, has a shape that three stages cannot follow.
     height = daily @ ((reports.ends - reports.starts) * reports.factors) / reports.new.sum()
     if not 1 / _ADRIFT < height < _ADRIFT:
         daily = daily / height

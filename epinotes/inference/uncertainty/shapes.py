@@ -29,6 +29,8 @@ _CORNERS = np.array(
     ]
 )
 _STILL_RISING = 0.2  # the prior that stage 1 lasts to the end of the data
+_BREVITY = 4  # of plateaus; calibrated on the atlas, whose waves are all over
+_CUT_SHORT = 0.2  # the prior that the data stop early, so that the plateau may fill any share
 _POWERS = (0.6, 0.8, 1.0, 1.25, 1.6, 2.2)
 
 
@@ -66,9 +68,10 @@ def staged(times: Floats, end: float, t1: Floats, t2: Floats, generation: float)
 
     corner, first, second = np.indices((len(_CORNERS), len(t1), len(t2))).reshape(3, -1)
     steps = (t1[1] - t1[0]) / end, (t2[1] - t2[0]) / end
-    # The prior is even over t1 ≤ t2. A cell on the diagonal counts in part.
+    # A cell on the diagonal t1 = t2 counts in part.
     inside = np.clip((t2[second] - t1[first]) / (end * max(steps)) + 0.5, 0, 1)
     prior = _CORNERS[corner, 3] * inside * 2 * steps[0] * steps[1] * (1 - _STILL_RISING)
+    prior *= plateau_density((t2[second] - t1[first]) / np.maximum(end - t1[first], 1e-9))
     corner, first, second, prior = (a[prior > 0] for a in (corner, first, second, prior))
     columns = np.hstack([times[:, None] - bends(t1, lag_1), bends(t2, lag_2)])
     rise, decay = corner * len(t1) + first, len(_CORNERS) * len(t1) + corner * len(t2) + second
@@ -76,6 +79,15 @@ def staged(times: Floats, end: float, t1: Floats, t2: Floats, generation: float)
     prior_of_line, last = np.array([_STILL_RISING]), np.array([end])
     line = Shapes(straight, np.array([0]), np.array([1]), prior_of_line, last, last)
     return Shapes(columns, rise, decay, prior, t1[first], t2[second]) + line
+
+
+def plateau_density(share: Floats) -> Floats:
+    """The prior of the plateau's share of the time after the rise. Most are short.
+
+    An even prior would give much weight to a long plateau with a brief, steep decay.
+    """
+    finished = _BREVITY * (1 - np.clip(share, 0, 1)) ** (_BREVITY - 1)
+    return _CUT_SHORT + (1 - _CUT_SHORT) * finished
 
 
 def depleting(times: Floats, days: Floats, totals: Floats) -> Shapes:

@@ -14,10 +14,12 @@ from hypothesis import strategies as st
 from epinotes.data.counts import Counts
 from epinotes.dynamics import Stage, simulate, spectrum
 from epinotes.errors import InputError
+from epinotes.inference.atlas import read_atlas
 from epinotes.inference.stages import fit_wave
-from epinotes.inference.uncertainty import rate_intervals
+from epinotes.inference.uncertainty import averaging, rate_intervals
 from epinotes.inference.uncertainty.correlated import Laws
 from epinotes.inference.uncertainty.reports import Reports
+from epinotes.inference.uncertainty.shapes import plateau_density
 from epinotes.models.basic import SEIR
 
 BENCHMARK = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "coverage.py"))
@@ -208,12 +210,37 @@ def test_coverage_has_no_gross_fault_under_correlation():
     assert np.mean(hits) >= 0.75
 
 
-@pytest.mark.slow
-def test_a_curve_that_drifts_from_the_counts_is_scaled_to_them_with_a_warning(fit):
+@pytest.fixture(scope="module")
+def season():
+    """The fit of a smooth wave on a baseline, as influenza's are."""
     week = np.arange(53)
-    season = np.random.default_rng(1).poisson(80 + 9000 * np.exp(-(((week - 26) / 5) ** 2)))
-    counts = Counts(pd.Series(np.append(0, season.cumsum()), 7 * np.arange(54)))
-    found = rate_intervals(fit_wave(counts))
-    assert 7 * found.fitted.sum() == pytest.approx(season.sum())
+    new = np.random.default_rng(1).poisson(80 + 9000 * np.exp(-(((week - 26) / 5) ** 2)))
+    return fit_wave(Counts(pd.Series(np.append(0, new.cumsum()), 7 * np.arange(54))))
+
+
+@pytest.mark.slow
+def test_a_curve_that_misses_the_counts_is_scaled_to_them_with_a_warning(fit, season):
+    found = rate_intervals(season)
+    assert 7 * found.fitted.sum() == pytest.approx(season.counts.cumulative.iloc[-1])
     assert "scaled to them" in found.warnings[-1]
     assert not rate_intervals(fit).warnings
+
+
+@pytest.mark.slow
+def test_more_rounds_do_not_move_the_rates_of_a_wave_of_another_shape(monkeypatch, season):
+    before = rate_intervals(season)
+    monkeypatch.setattr(averaging, "_ROUNDS", 13)
+    monkeypatch.setattr(averaging, "_CORRELATED_ROUNDS", 6)
+    np.testing.assert_allclose(rate_intervals(season).table(), before.table(), rtol=0.02)
+
+
+def test_the_prior_of_a_plateau_follows_the_atlas():
+    waves = read_atlas().query("rise_seen == True and decay_seen == True")
+    days = (waves["end"] - waves["start"]).dt.days
+    shares = (waves["t2"] - waves["t1"]) / (days - waves["t1"])
+    grid = (np.arange(1000) + 0.5) / 1000
+    below = plateau_density(grid).cumsum() / 1000
+    assert below[-1] == pytest.approx(1, abs=1e-3)
+    # It leaves more room for long plateaus than real waves need, but less than an even prior.
+    for level in (0.5, 0.75, 0.9):
+        assert shares.quantile(level) < np.interp(level, below, grid) < shares.quantile(level) + 0.2
