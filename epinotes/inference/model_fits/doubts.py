@@ -23,7 +23,7 @@ def about_values(problem: Problem, point: Floats, ends: Ends) -> Iterator[str]:
     widths, loose = np.diff(ends.coordinates, axis=0)[0], []
     for k, unknown in enumerate(problem.unknowns):
         name, (low, high) = unknown.name, unknown.limits
-        if problem.is_noise[k] and low == 0 and not high_wall[k]:
+        if problem.is_noise[k] and low == 0 and not (high_wall[k] or ends.is_open[1, k]):
             continue  # No overdispersion is Poisson noise, and no fault.
         # On a ridge, an interval ends only because some other value has run into its bound.
         stopped = np.any(_walls(problem, ends.points[:, k]), axis=0) & ~problem.is_noise

@@ -13,6 +13,7 @@ from epinotes.dynamics.model import Model, State, as_number, unknown_name
 from epinotes.dynamics.staging import Stage
 from epinotes.errors import InputError
 from epinotes.inference.minimise import Floats
+from epinotes.inference.model_fits.adjustment import Adjustment
 from epinotes.inference.model_fits.doubts import about_counts, about_search, about_values
 from epinotes.inference.model_fits.observations import read_series
 from epinotes.inference.model_fits.problem import Problem, name_for
@@ -85,19 +86,18 @@ def fit_model(
     problem, doubts = pose(model, prevalence, incidence, initial, free, hold, stages, delay, start)
     peaks, heights = search(problem)
     _require_cases(problem, peaks[0])
-    for _ in range(4):
-        ends = interval_ends(problem, peaks, heights, 0.95)
-        if ends.best_height < heights[0] + SAME:
+    for tries_left in range(4, -1, -1):
+        adjust = Adjustment(problem, peaks[0], float(heights[0]))
+        ends = interval_ends(problem, peaks, heights, adjust, 0.95)
+        if ends.best_height < heights[0] + SAME or not tries_left:
             break
         # A profile has led to a higher peak than the search found.
         peak, height = climb(problem, ends.best[None])
         peaks, heights = np.vstack([peak, peaks]), np.append(height, heights)
-    else:
-        ends = interval_ends(problem, peaks, heights, 0.95)
     best = peaks[0]
     doubts += [*about_counts(problem, best), *about_values(problem, best, ends)]
     doubts += [*about_search(heights), *run_at(problem, best, None).warnings]
-    return ModelFit(problem, peaks, heights, ends, tuple(doubts))
+    return ModelFit(problem, peaks, heights, adjust, ends, tuple(doubts))
 
 
 def pose(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,8 @@ from epinotes.inference.model_fits.scatter import LEAST_MEAN, log_likelihoods
 from epinotes.inference.model_fits.unknowns import Unknown
 
 TOLERANCE = 1e-6
+Adjust = Callable[[Floats, Any], Floats]
+"""From points, and the coordinate that is pinned in each, to a term of their log-likelihoods."""
 
 
 def name_for(kind: str, variable: str, named: Any) -> str:
@@ -113,16 +115,24 @@ class Problem:
                 total += unknown.prior.logpdf(values)
         return np.where(inside & np.isfinite(total), total, -np.inf)
 
-    def with_best_noise(self, points: Floats, means: Floats, pinned: Any) -> Floats:
+    def with_best_noise(
+        self, points: Floats, means: Floats, pinned: Any, adjust: Adjust | None = None
+    ) -> Floats:
         """The points with the overdispersions that suit their means, where these are not pinned."""
         points, rows, shares = points.copy(), np.arange(len(points)), np.linspace(0, 1, 9)
         for column in np.flatnonzero(self.is_noise):
             own = np.equal(self.noises, self.names[column])[self.owners]
             low, high = (np.full(len(points), end[column]) for end in (self.lower, self.upper))
+            moves = pinned != column
             for _ in range(3):
                 grid = low[:, None] + (high - low)[:, None] * shares
                 tried = self._units[column] * np.sinh(grid)[..., None]
                 heights = log_likelihoods(self.counts[own], means[:, None, own], tried)
+                if adjust is not None:
+                    trials = np.repeat(points[moves], len(shares), axis=0)
+                    trials[:, column] = grid[moves].ravel()
+                    added = adjust(trials, np.repeat(pinned[moves], len(shares)))
+                    heights[moves] += added.reshape(-1, len(shares))
                 middle = np.clip(heights.argmax(axis=1), 1, len(shares) - 2)
                 low, high = grid[rows, middle - 1], grid[rows, middle + 1]
             before, top, after = (heights[rows, middle + k] for k in (-1, 0, 1))
@@ -130,7 +140,7 @@ class Problem:
                 bend = 2 * top - before - after
                 shift = np.where(bend > 0, (after - before) / (2 * bend), np.sign(after - before))
             best = grid[rows, middle] + np.clip(np.nan_to_num(shift), -1, 1) * (high - low) / 2
-            points[:, column] = np.where(pinned == column, points[:, column], best)
+            points[:, column] = np.where(moves, best, points[:, column])
         return points
 
 

@@ -14,6 +14,7 @@ from epinotes.dynamics.model import Model, as_number, unknown_name
 from epinotes.dynamics.simulation import Run, simulate
 from epinotes.errors import InputError, with_warnings
 from epinotes.inference.minimise import Floats
+from epinotes.inference.model_fits.adjustment import Adjustment
 from epinotes.inference.model_fits.posterior import Draws, Posterior, as_level, as_rng, as_whole
 from epinotes.inference.model_fits.problem import Problem
 from epinotes.inference.model_fits.profiles import Ends, interval_ends, profile_heights
@@ -35,6 +36,7 @@ class ModelFit:
     _problem: Problem
     _peaks: Floats
     _heights: Floats
+    _adjust: Adjustment
     _ends: Ends
     warnings: tuple[str, ...]
 
@@ -77,16 +79,24 @@ class ModelFit:
         return pd.DataFrame(columns | {"residual": (problem.counts - mean) / spread}, problem.index)
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Each ``estimate``, with the ``low`` and ``high`` ends of its profile interval."""
-        ends = self._ends
+        """Each ``estimate``, with the ``low`` and ``high`` ends of its profile interval.
+
+        An overdispersion's profile is adjusted, since its estimate tends to be too small.
+        """
+        problem, ends, best = self._problem, self._ends, self.estimates
         if as_level(level) != 0.95:
-            ends = interval_ends(self._problem, self._peaks, self._heights, float(level))
-        limits = np.transpose([unknown.limits for unknown in self._problem.unknowns])
-        low, high = np.where(ends.is_open, limits, self._problem.values(ends.coordinates))
-        return self.estimates.to_frame().assign(low=low, high=high)
+            ends = interval_ends(problem, self._peaks, self._heights, self._adjust, float(level))
+        limits = np.transpose([unknown.limits for unknown in problem.unknowns])
+        low, high = np.where(ends.is_open, limits, problem.values(ends.coordinates))
+        # An adjusted profile has its top elsewhere, and could leave the estimate out.
+        return best.to_frame().assign(low=np.minimum(low, best), high=np.maximum(high, best))
 
     def profile(self, name: str, values: ArrayLike) -> pd.Series:
-        """The greatest log-likelihood with one free value held at each of these, within bounds."""
+        """The greatest log-likelihood with one free value held at each of these, within bounds.
+
+        An overdispersion's has Cox and Reid's adjustment, as for its interval. Its top is still
+        ``log_likelihood``, but is usually at a larger value than the estimate.
+        """
         problem, name = self._problem, str(name)
         if name not in problem.names:
             raise unknown_name(name, "free value", problem.names)
@@ -98,7 +108,8 @@ class ModelFit:
             raise InputError(
                 f"Give 1 to {_MOST_PLACES} values of {name}, from {low:g} to {high:g}."
             )
-        heights = profile_heights(problem, self._peaks[0], column, unknown.coordinate(places))
+        coordinates = unknown.coordinate(places)
+        heights = profile_heights(problem, self._peaks[0], self._adjust, column, coordinates)
         return pd.Series(heights, pd.Index(places, name=name), name="log_likelihood")
 
     def simulate(self, days: ArrayLike | None = None, at: Mapping[str, float] | None = None) -> Run:

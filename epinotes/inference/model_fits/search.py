@@ -13,7 +13,7 @@ import numpy as np
 
 from epinotes.errors import InputError
 from epinotes.inference.minimise import Box, Floats, minimise
-from epinotes.inference.model_fits.problem import Problem
+from epinotes.inference.model_fits.problem import Adjust, Problem
 from epinotes.inference.model_fits.scatter import deviances
 
 NUDGE = 1e-4
@@ -44,26 +44,39 @@ def search(problem: Problem) -> tuple[Floats, Floats]:
     return peaks[order], heights[order]
 
 
-def climb(problem: Problem, starts: Floats, pinned: Any = -1) -> tuple[Floats, Floats]:
+def climb(
+    problem: Problem, starts: Floats, pinned: Any = -1, adjust: Adjust | None = None
+) -> tuple[Floats, Floats]:
     """Each start's nearest peak, and its log-likelihood. ``pinned`` is a coordinate that stays.
 
     The curve and the overdispersion are improved by turns. Each hardly moves the other's best.
+    ``adjust`` adds a term to the log-likelihood, which may depend on the overdispersions alone.
     """
+
+    def height(at: Floats, means: Floats, stays: Any) -> Floats:
+        return problem.log_likelihood(at, means) + (0 if adjust is None else adjust(at, stays))
+
     points = np.clip(starts, problem.lower, problem.upper)
     pinned = np.broadcast_to(pinned, len(points))
-    points = problem.with_best_noise(points, problem.means(points), pinned)
+    points = problem.with_best_noise(points, problem.means(points), pinned, adjust)
     heights, active = np.full(len(points), -np.inf), np.arange(len(points))
     for _ in range(8):
         moved = _least_deviance(problem, points[active], pinned[active])
         means = problem.means(moved)
-        points[active] = problem.with_best_noise(moved, means, pinned[active])
-        before, heights[active] = heights[active], problem.log_likelihood(points[active], means)
+        points[active] = problem.with_best_noise(moved, means, pinned[active], adjust)
+        before, heights[active] = heights[active], height(points[active], means, pinned[active])
         with np.errstate(invalid="ignore"):
-            by_noise = heights[active] - problem.log_likelihood(moved, means)
+            by_noise = heights[active] - height(moved, means, pinned[active])
             active = active[(by_noise > 1e-3) & (heights[active] > before + 1e-4)]
         if not len(active):
             break
     return points, heights
+
+
+def nudged(problem: Problem, point: Floats) -> tuple[Floats, Floats]:
+    """A small step in each coordinate; and the point, followed by where each step leads."""
+    nudges = np.where(point + NUDGE > problem.upper, -NUDGE, NUDGE)
+    return nudges, np.vstack([point, point + np.diag(nudges)])
 
 
 def _least_deviance(problem: Problem, points: Floats, pinned: Any) -> Floats:

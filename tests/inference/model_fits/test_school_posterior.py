@@ -122,7 +122,7 @@ def test_a_proposal_leaves_a_known_distribution_as_it_is(in_values):
     assert np.abs(points.mean(axis=0)).max() < 0.04 and np.abs(points.std(axis=0) - 1).max() < 0.03
 
 
-@pytest.mark.parametrize("name", list(PRIORS))
+@pytest.mark.parametrize("name", ["beta", "gamma"])
 def test_an_interval_ends_where_a_fit_with_that_value_held_has_fallen_far_enough(fit, name):
     drop = 14 / 2 * np.log1p(stats.f.ppf(0.9, 1, 12) / 12)
     ends = fit.intervals(0.9).loc[name, ["low", "high"]]
@@ -130,6 +130,25 @@ def test_an_interval_ends_where_a_fit_with_that_value_held_has_fallen_far_enough
     held = [fit_school(others, hold={name: end}).log_likelihood for end in ends]
     assert held == pytest.approx([fit.log_likelihood - drop] * 2, abs=0.015)
     assert fit.profile(name, ends).tolist() == pytest.approx(held, abs=0.005)
+
+
+def test_the_overdispersions_profile_is_that_of_cox_and_reid(fit):
+    """Against fits with it held, and the information that each has at its own rates."""
+
+    def adjusted(value):
+        held = fit_school(BOUNDS, hold={"overdispersion": value})
+        rates = held.estimates.to_numpy() + 1e-4 * np.array([[0, 0], [1, 0], [0, 1]])
+        runs = simulate_batch(SCHOOL, FIRST, 14, parameters=dict(zip(BOUNDS, rates.T, strict=True)))
+        mean, *moved = runs["I"][1:].to_numpy().T
+        slopes = (moved - mean) / np.sqrt(mean + value * mean**2)
+        return held.log_likelihood - np.linalg.slogdet(slopes @ slopes.T)[1] / 2
+
+    low, high = fit.intervals(0.9).loc["overdispersion", ["low", "high"]]
+    drop = stats.chi2.ppf(0.9, 1) / 2 * (1 + 1 / 36)
+    falls = fit.log_likelihood - fit.profile("overdispersion", [low, 0.11, high]).to_numpy()
+    assert falls == pytest.approx([drop, 0, drop], abs=0.015)
+    exact = np.array([adjusted(value) for value in (low, 0.11, high)])
+    assert exact[1] - exact == pytest.approx(falls, abs=0.05)
 
 
 def test_prior_draws_are_cut_at_zero(fit):
