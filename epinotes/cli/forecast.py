@@ -9,10 +9,9 @@ from typing import Any
 
 from epinotes._files import text_cell
 from epinotes.cli.outputs import PICTURES, check_output
-from epinotes.cli.read import add_reading_arguments, read_from_arguments, refuse_file_options
+from epinotes.cli.read import add_reading_arguments, read_as_reported, refuse_file_options, repair_aloud
 from epinotes.data.counts import Counts
 from epinotes.data.published import load_place
-from epinotes.data.quality import repair
 from epinotes.data.reader.request import WEEK_SYSTEMS
 from epinotes.errors import InputError
 from epinotes.inference.forecasts import Forecast, forecast
@@ -97,21 +96,12 @@ def _check(arguments: argparse.Namespace) -> None:
 def _series(arguments: argparse.Namespace) -> Counts:
     """Cut at --to before any repair, which would otherwise spread later reports backwards."""
     if arguments.file:
-        as_reported = argparse.Namespace(**vars(arguments) | {"repair": False})
-        with redirect_stderr(io.StringIO()) as said:
-            counts = read_from_arguments(arguments.file, as_reported)
-        for line in said.getvalue().splitlines():
-            if not (arguments.repair and "--repair mends" in line):
-                print(line, file=sys.stderr)
+        counts = read_as_reported(arguments.file, arguments)
     else:
         counts = load_place(arguments.place[0], arguments.measure or "cases")
         print(*counts.notes, sep="\n", file=sys.stderr)
     counts = counts.between(end=arguments.end)
-    if arguments.repair:
-        reported, counts = counts, repair(counts)
-        changes = counts.notes[len(reported.notes) :] or ("There was nothing to repair.",)
-        print(*changes, sep="\n", file=sys.stderr)
-    return counts
+    return repair_aloud(counts) if arguments.repair else counts
 
 
 def _companion(arguments: argparse.Namespace, **changes: Any) -> Counts:

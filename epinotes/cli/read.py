@@ -69,6 +69,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_from_arguments(path: str | Path, arguments: argparse.Namespace) -> Counts:
+    """Read a file, and repair it if that was asked for."""
+    counts = read_as_reported(path, arguments)
+    return repair_aloud(counts) if arguments.repair else counts
+
+
+def read_as_reported(path: str | Path, arguments: argparse.Namespace) -> Counts:
     """Read a file, and print what was understood and what is odd to standard error."""
     counts = read_counts(
         sys.stdin.buffer if str(path) == "-" else path,
@@ -77,13 +83,17 @@ def read_from_arguments(path: str | Path, arguments: argparse.Namespace) -> Coun
     )
     report = quality_report(counts)
     print(*counts.notes, *report.findings, sep="\n", file=sys.stderr)
-    if arguments.repair:
-        reported, counts = counts, repair(counts)
-        changes = counts.notes[len(reported.notes) :] or ("There was nothing to repair.",)
-        print(*changes, sep="\n", file=sys.stderr)
-    elif len(report.falls) or len(report.spikes):
+    if not arguments.repair and (len(report.falls) or len(report.spikes)):
         print("These are kept as reported. --repair mends falls and spikes.", file=sys.stderr)
     return counts
+
+
+def repair_aloud(counts: Counts) -> Counts:
+    """Repair a series, and print each change to standard error."""
+    repaired = repair(counts)
+    changes = repaired.notes[len(counts.notes) :] or ("There was nothing to repair.",)
+    print(*changes, sep="\n", file=sys.stderr)
+    return repaired
 
 
 def run(arguments: argparse.Namespace) -> None:
