@@ -9,7 +9,12 @@ from typing import Any
 
 from epinotes._files import text_cell
 from epinotes.cli.outputs import PICTURES, check_output
-from epinotes.cli.read import add_reading_arguments, read_as_reported, refuse_file_options, repair_aloud
+from epinotes.cli.read import (
+    add_reading_arguments,
+    read_as_reported,
+    refuse_file_options,
+    repair_aloud,
+)
 from epinotes.data.counts import Counts
 from epinotes.data.published import load_place
 from epinotes.data.reader.request import WEEK_SYSTEMS
