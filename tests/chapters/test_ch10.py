@@ -81,6 +81,24 @@ def test_the_window_moves_pakistans_rates_out_of_their_intervals_but_not_their_s
 
 @pytest.mark.slow
 @pytest.mark.data
+def test_the_numbers_quoted_from_the_explorer_of_windows():
+    kept, march, september = (
+        rate_intervals(pakistan(f"2020-{start}", f"2020-{end}"))
+        for start, end in [("04-01", "08-31"), ("03-01", "08-31"), ("04-01", "09-30")]
+    )
+    assert tuple(kept.decay_rate) == pytest.approx((-0.037, -0.043, -0.028), abs=0.0006)
+    for old, new, quoted in [
+        (kept.growth_rate, march.growth_rate, 0.057),
+        (kept.decay_rate, september.decay_rate, -0.019),
+    ]:
+        assert new.estimate == pytest.approx(quoted, abs=0.0005)
+        assert new.estimate > old.high
+        before, after = ((rate.high - rate.low) / abs(rate.estimate) for rate in (old, new))
+        assert 1.7 < after / before < 2.5
+
+
+@pytest.mark.slow
+@pytest.mark.data
 @pytest.mark.parametrize("model", ["new-york", "seir"])
 def test_new_yorks_first_rise_has_no_single_rate_yet_is_far_faster_than_its_second(model):
     early, late = (
