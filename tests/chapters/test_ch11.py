@@ -129,6 +129,19 @@ def test_a_damped_trend_wins_in_logs_on_the_four_waves_whatever_the_damping(buil
 
 @pytest.mark.data
 @pytest.mark.slow
+def test_of_the_four_local_forecasters_only_renewal_owes_its_lead_to_one_wave(built):
+    made = trial(FOUR, BASELINE | {name: built[name] for name in ("damped", "kalman", "renewal")})
+    median = made.groupby(["place", "origin", "horizon"])[["observed", *QUANTILES]].median()
+    made = pd.concat([made, median.reset_index().assign(model="ensemble")], ignore_index=True)
+    assert (relative(made) < 1).all()
+    for left_out in FOUR:
+        ratios = relative(made[made["place"] != left_out])
+        assert ratios.idxmin() == "ensemble" and (ratios.drop("renewal") < 0.9).all()
+        assert (ratios["renewal"] > 1) == (left_out == "South Africa")
+
+
+@pytest.mark.data
+@pytest.mark.slow
 def test_on_twenty_countries_renewal_loses_with_any_interval_and_an_ensemble_barely_leads(built):
     renewals = {f"renewal {mean}": partial(built["renewal"], mean=mean) for mean in (3, 5, 8)}
     made = trial(TWENTY, BASELINE | renewals | {name: built[name] for name in ("damped", "kalman")})
