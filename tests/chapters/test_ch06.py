@@ -7,6 +7,7 @@ import sympy as sp
 
 from epinotes import Flow, Model, critical_value, fit_wave, load_place, simulate, spectrum
 from epinotes.dynamics import infected_block
+from epinotes.inference.stages.refitting import refit_wave
 from epinotes.models.new_york import NEW_YORK
 from epinotes.papers.frank_smucker_2022.constants import source_results
 
@@ -54,6 +55,19 @@ def held(best, growth):
     if key not in HELD:
         HELD[key] = fit_wave(best.counts, NEW_YORK, removed=best.removed, hold=hold)
     return HELD[key]
+
+
+@pytest.mark.data
+@pytest.mark.slow
+def test_a_profile_walked_from_the_best_fit_finds_what_a_full_search_does(first, second):
+    walks = [(first, [0.24, 0.21]), (first, [0.4]), (second, [0.032]), (second, [0.045, 0.07, 0.1])]
+    for best, rates in walks:
+        fit = best
+        for growth in rates:
+            fit = refit_wave(fit, hold={"beta_1": critical_value(NEW_YORK, "beta", growth=growth)})
+        searched = held(best, rates[-1])
+        assert fit.rmse == pytest.approx(searched.rmse, rel=1e-3)
+        assert (fit.t1, fit.t2) == pytest.approx((searched.t1, searched.t2), abs=0.2)
 
 
 def slower(extra_days):
