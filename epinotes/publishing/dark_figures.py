@@ -17,6 +17,7 @@ Array = NDArray[np.float64]
 
 # Each of the book's colours is this far from white in some channel. Anything paler is a tint.
 _SOLID = 0.52
+_STRONG = 0.85
 # Linear sRGB to cone responses, and their cube roots to Oklab.
 _CONES = np.array(
     [
@@ -48,14 +49,19 @@ def dark_png(content: bytes) -> bytes:
 
 def _recoloured(colours: Array) -> Array:
     """RGB on white to RGBA. It is continuous, so smoothed edges stay smooth."""
-    cover = np.minimum(1, (1 - colours.min(axis=1, keepdims=True)) / _SOLID)
+    depth = 1 - colours.min(axis=1, keepdims=True)
+    hue = np.interp(np.ptp(colours, axis=1, keepdims=True) / (depth + 1e-9), [0.1, 0.6], [0, 1])
+    # A coloured tint is a little of a strong ink. Much of a pale one would turn to mud on black.
+    strength = _SOLID + hue * np.interp(depth, [0.3, _SOLID], [_STRONG - _SOLID, 0])
+    cover = np.minimum(1, depth / strength)
     ink = 1 - (1 - colours) / np.maximum(cover, 1e-9)
     # Lifting the dark end of a colour map would give two values the same lightness.
     distance = np.full((len(colours), 1), np.inf)
     for entry in mpl.colormaps[COLOUR_MAP](np.arange(256))[:, :3]:
         distance = np.minimum(distance, np.linalg.norm(colours - entry, axis=1, keepdims=True))
     kept = np.interp(distance, [0.05, 0.08], [1, 0])
-    return np.hstack([kept * ink + (1 - kept) * _lifted(ink), cover**1.15])
+    # Tints show less on black than on white, and a grey one has only its lightness to show by.
+    return np.hstack([kept * ink + (1 - kept) * _lifted(ink), cover ** (0.78 + 0.1 * hue)])
 
 
 def _lifted(colours: Array) -> Array:

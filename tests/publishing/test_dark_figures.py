@@ -43,6 +43,13 @@ def test_white_is_clear_and_a_tint_stays_faint():
     assert white[3] == 0 and 15 < tint[3] < 60 and tint[0] > tint[1] > tint[2]
 
 
+@pytest.mark.parametrize("opacity", [0.1, 0.15, 0.2])
+def test_a_grey_band_stands_further_from_a_dark_page_than_from_a_white_one(opacity):
+    on_white = 0.5 * opacity
+    ((ink, _, _, cover),) = darkened([np.full(3, 1 - on_white)]) / 255
+    assert 1.4 * on_white < cover * (ink - 0x12 / 255) < 2.5 * on_white
+
+
 def test_the_colour_map_is_kept():
     colours = mpl.colormaps["viridis"](np.arange(256))
     greys = np.linspace(0, 1, 50)[:, None].repeat(3, axis=1)  # More than a palette holds
