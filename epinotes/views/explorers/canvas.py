@@ -3,7 +3,7 @@
 import io
 import math
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -28,7 +28,7 @@ LIVE_DPI = 130
 _FONT = 10
 _LETTER, _ROW = 0.082, 0.21
 _BAND_OPACITY = 0.22
-_LAYERS = {"band": 1.0, "points": 2.5, "line": 3.0, "arrow": 3.5, "few points": 4.0}
+_LAYERS = {"band": 1.0, "points": 3.0, "line": 3.0, "arrow": 3.5, "few points": 4.0}
 _FEW = 12
 _ARROWHEAD = np.array([0.08, -0.06 + 0.055j, -0.06 - 0.055j])
 
@@ -47,15 +47,32 @@ def still(scene: Scene, notes: list[str]) -> bytes:
         text = "\n".join(line.strip("· ") for line in lines)
         figure.text(0.5, 0.01, text, ha="center", va="bottom", fontsize=9.5, linespacing=1.4)
         for ax, panel in zip(axes, scene["panels"], strict=True):
-            list(_plot(ax, panel))
+            list(_plot(ax, panel, [len(series["arrays"][0]) for series in panel["series"]]))
         return png(figure)
 
 
 class Canvas:
-    """Draws scene after scene, and redraws the axes only when they change."""
+    """Draws scene after scene, and redraws the axes only when they change.
 
-    def __init__(self) -> None:
+    A series' dots are sized for the most points that it has had, here or in `samples`.
+    """
+
+    def __init__(self, samples: Iterable[Scene] = ()) -> None:
         self._fixed: list[Any] = []
+        self._most: dict[tuple[Any, ...], int] = {}
+        for scene in samples:
+            self._most_points(scene)
+
+    def _most_points(self, scene: Scene) -> list[list[int]]:
+        """For each series of each panel, told apart as by `namesOf` in explorers.js."""
+        counts: list[list[int]] = []
+        for k, panel in enumerate(scene["panels"]):
+            looks = [(k, s["kind"], s["colour"], s["label"]) for s in panel["series"]]
+            names = [(looks[:j].count(look), *look) for j, look in enumerate(looks)]
+            for name, series in zip(names, panel["series"], strict=True):
+                self._most[name] = max(self._most.get(name, 0), len(series["arrays"][0]))
+            counts.append([self._most[name] for name in names])
+        return counts
 
     def draw(self, scene: Scene) -> bytes:
         """The scene as a PNG."""
@@ -70,8 +87,9 @@ class Canvas:
                 self._agg.draw()
                 self._blank, self._fixed = self._agg.copy_from_bbox(figure.bbox), fixed
             self._agg.restore_region(self._blank)
-            for ax, panel in zip(self._axes, scene["panels"], strict=True):
-                for artist in sorted(_plot(ax, panel), key=Artist.get_zorder):
+            most = self._most_points(scene)
+            for ax, panel, counts in zip(self._axes, scene["panels"], most, strict=True):
+                for artist in sorted(_plot(ax, panel, counts), key=Artist.get_zorder):
                     ax.draw_artist(artist)
                     artist.remove()
         image, buffer = Image.fromarray(np.asarray(self._agg.buffer_rgba())), io.BytesIO()
@@ -154,29 +172,29 @@ def _spaced(axis: dict[str, Any], room: float) -> list[Any]:
 def _key(series: dict[str, Any]) -> Artist:
     if series["kind"] == "band":
         return Patch(color=series["colour"], alpha=_BAND_OPACITY, linewidth=0)
-    return _curve(series, [], [])
+    return _curve(series, [], [], 0)
 
 
-def _curve(series: dict[str, Any], x: Any, y: Any) -> Line2D:
+def _curve(series: dict[str, Any], x: Any, y: Any, count: int) -> Line2D:
     if series["kind"] == "line":
         dashes = (0, (3, 2)) if series["dashed"] else "-"
         return Line2D(x, y, color=series["colour"], lw=2, ls=dashes, zorder=_LAYERS["line"])
-    few = 0 < len(x) <= _FEW
-    size = 7.5 if few else 4.5 if len(x) <= 60 else 3
+    few = 0 < count <= _FEW
+    size = 7.5 if few else 4.5 if count <= 60 else 3
     layer = _LAYERS["few points" if few else "points"]
     return Line2D(x, y, color=series["colour"], ls="", marker="o", ms=size, mew=0, zorder=layer)
 
 
-def _plot(ax: Axes, panel: dict[str, Any]) -> Iterator[Artist]:
-    """Add the panel's series and marks to the axes, and yield each artist."""
+def _plot(ax: Axes, panel: dict[str, Any], counts: list[int]) -> Iterator[Artist]:
+    """Add the panel's series and marks to the axes, and yield each artist. `counts` size dots."""
     (left, right), (bottom, top) = panel["x"]["range"], panel["y"]["range"]
-    for series in panel["series"]:
+    for series, count in zip(panel["series"], counts, strict=True):
         x, y = series["arrays"][:2]
         if series["kind"] == "band":
             style = {"color": series["colour"], "alpha": _BAND_OPACITY, "zorder": _LAYERS["band"]}
             yield ax.fill_between(*series["arrays"], linewidth=0, **style)
             continue
-        curve = _curve(series, x, y)
+        curve = _curve(series, x, y, count)
         if series["kind"] == "points":
             # A dot on the edge is drawn whole.
             seen = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)

@@ -116,6 +116,10 @@ class Explorer:
     def _sampled_frames(self) -> Frames:
         return self.frames_for(list(self.sample.values()))
 
+    def sample_scenes(self) -> list[Scene]:
+        """The scenes of the sample."""
+        return [lay_out(picture, self._sampled_frames) for picture in self.sample.values()]
+
     def scene(self, position: Position) -> Scene:
         """The scene at one position, in frames judged from the sample."""
         picture = self.sample[position] if position == self.start else self.picture(position)

@@ -21,7 +21,8 @@ class LiveExplorer:
     """One image that is replaced at each change, with its read-outs, controls and reset button."""
 
     def __init__(self, explorer: Explorer, scene: Scene) -> None:
-        self._explorer, self._canvas, self._resetting = explorer, Canvas(), False
+        self._explorer, self._resetting = explorer, False
+        self._canvas = Canvas(explorer.sample_scenes())
         width = f"{100 * width_of(scene):.0f}px"
         self.image = widgets.Image(format="png", layout={"width": "100%", "margin": "0"})
         # An Image has no alternative text, so this is there for screen readers alone.
@@ -64,7 +65,7 @@ class LiveExplorer:
         self.image.value = self._canvas.draw(scene)
         self.image.layout.visibility = None
         self.readouts.value = " &emsp; ".join(
-            f"{escape(name)} <b>{escape(text)}</b>" for name, text in scene["readouts"]
+            f"{escape(name)}: <b>{escape(text)}</b>" for name, text in scene["readouts"]
         )
 
     def _redraw(self, _: Any = None) -> None:

@@ -74,6 +74,7 @@ def show(fig: Figure, *, caption: str, alt: str) -> None:
     if notebook_shell():
         from IPython.display import display
 
+        fig.align_ylabels()
         numbers = fingerprint(fig)
         picture = {"image/png": base64.b64encode(png(fig)).decode(), "text/plain": numbers}
         width = round(fig.get_figwidth() * _PIXELS_AN_INCH)

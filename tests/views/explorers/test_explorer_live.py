@@ -15,7 +15,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 from epinotes.errors import InputError
-from epinotes.views import Choice, Line, Mark, Panel, Picture, Slider
+from epinotes.views import Choice, Line, Mark, Panel, Picture, Points, Slider
 from epinotes.views.explorers.canvas import Canvas
 from epinotes.views.explorers.definition import Explorer
 from epinotes.views.explorers.live import LiveExplorer
@@ -73,6 +73,16 @@ def test_a_line_that_cannot_be_seen_has_no_arrowheads(y):
     assert plain == marked
 
 
+def test_the_canvas_keeps_the_size_of_a_series_dots():
+    def picture(count):
+        x = [0.5, *[9] * count]  # Only the first is in view.
+        return Picture(Panel(Points(x, x), x_range=(0, 1), y_range=(0, 1)))
+
+    few, many = Explorer(picture, {"count": Slider(1, 21, 20)}, "Alt.").sample_scenes()
+    canvas = Canvas([few, many])
+    assert canvas.draw(few) == canvas.draw(many) != Canvas().draw(few)
+
+
 def test_a_line_without_arrows_stores_nothing_about_them():
     assert "arrows" not in arrowed([0, 1], [0, 1], False)["panels"][0]["series"][0]
 
@@ -112,7 +122,7 @@ def test_an_error_is_shown_in_place_of_the_picture_until_the_slider_moves_on():
     assert "ZeroDivisionError" in watched.live.readouts.value
     assert watched.live.image.layout.visibility == "hidden"
     watched.slider.index = 1
-    assert watched.live.readouts.value == "Shape <b>&lt;b&gt;wave&lt;/b&gt;</b>"
+    assert watched.live.readouts.value == "Shape: <b>&lt;b&gt;wave&lt;/b&gt;</b>"
     assert watched.live.image.layout.visibility is None
 
 
@@ -177,7 +187,7 @@ def test_a_slider_moves_its_picture_in_jupyterlab(browser, lab):
         page.locator(".jp-Cell .cm-content").click()
         page.keyboard.press("Control+Enter")
         output = page.locator(".jp-OutputArea")
-        output.get_by_text("End 6").wait_for()
+        output.get_by_text("End: 6").wait_for()
         drawn = """() => {
             const image = document.querySelector(".jp-OutputArea img");
             if (!image?.complete || !image.naturalWidth) return false;
@@ -188,10 +198,10 @@ def test_a_slider_moves_its_picture_in_jupyterlab(browser, lab):
         seen = [page.wait_for_function(drawn).json_value()]
         for end in (8, 10):
             output.get_by_role("slider").press("ArrowRight")
-            output.get_by_text(f"End {end}").wait_for()
+            output.get_by_text(f"End: {end}").wait_for()
             seen.append(page.wait_for_function(drawn).json_value())
         assert len(set(seen)) == 3
         output.get_by_role("button", name="Reset").click()
-        output.get_by_text("End 6").wait_for()
+        output.get_by_text("End: 6").wait_for()
         assert page.wait_for_function(drawn).json_value() == seen[0]
         assert output.locator("img").count() == 1

@@ -190,6 +190,32 @@ def test_a_phone_shows_the_picture_with_each_control(browser, tmp_path, height, 
             assert panels["y"] + panels["height"] <= control.bounding_box()["y"]
 
 
+def dots(count):
+    days = np.arange(count)
+    return Picture(Panel(Points(days, days), Points(1, 2), x_range=(0, 20), y_range=(0, 20)))
+
+
+def test_a_series_keeps_the_size_of_its_dots(browser, tmp_path):
+    explorer = Explorer(dots, {"count": Slider(5, 20, 15)}, "Alt.")
+    with opened(browser, page_of(explorer, tmp_path)) as page:
+        for position in (0, 1):
+            page.locator(".explorer").evaluate(SET_CONTROLS, [position])
+            paths = page.locator(".explorer-plot .explorer-points").all()
+            assert [path.get_attribute("stroke-width") for path in paths] == ["6", "10"]
+
+
+def test_stacked_panels_label_a_shared_axis_once(browser, tmp_path):
+    def three(a):
+        days = Panel(Line([0, 2], [a, 1]), x_label="Day")
+        return Picture(days, days, Panel(Line([0, 9], [a, 1]), x_label="Age"))
+
+    with opened(
+        browser, page_of(Explorer(three, {"a": Slider(0, 1, 1)}, "A."), tmp_path), 390
+    ) as page:
+        panels = page.locator(".explorer").evaluate(READ_PANELS)
+        assert [bool(panel["x"]) for panel in panels] == [False, True, True]
+
+
 def orbit(way):
     """Half a circle is on the panel, and the rest runs off it."""
     turn = np.exp(1j * way * np.linspace(-np.pi, np.pi, 201))

@@ -34,6 +34,10 @@
       for (let left = length + gaps; left > 0; at++) if (!(bytes[at] > 127)) left--;
     }
 
+    grid.length = function (number) {
+      at = starts[number];
+      return next();
+    };
     grid.array = function (number) {
       at = starts[number];
       const [length, exponent, order, count] = [next(), next(), next(), next()];
@@ -80,7 +84,27 @@
     return found.filter((run) => run.length);
   }
 
-  function drawSeries(series, arrays, box) {
+  /** A name for each series of panel `k`, by which it is known at every position. As in canvas.py. */
+  function namesOf(panel, k) {
+    const looks = panel.series.map(({ kind, label, colour }) => `${k} ${kind} ${colour} ${label}`);
+    return looks.map((look, j) => `${looks.slice(0, j).filter((other) => other === look).length} ${look}`);
+  }
+
+  /** The most points that each series ever has. That sets the size of its dots, so they keep it. */
+  function mostPoints(grid) {
+    const most = new Map();
+    for (const scene of grid.scenes) {
+      scene.panels.forEach((panel, k) => {
+        if (!panel.series.some(({ kind }) => kind === "points")) return;
+        namesOf(panel, k).forEach((name, j) => {
+          most.set(name, Math.max(most.get(name) || 0, grid.length(panel.series[j].arrays[0])));
+        });
+      });
+    }
+    return most;
+  }
+
+  function drawSeries(series, arrays, box, count) {
     const [xs, ys, highs] = arrays;
     const trace = (run, values) => run.map((k) => `${box.x(xs[k])},${box.y(values[k])}`).join("L");
     const attributes = { class: classOf(series), style: `--colour:${series.colour}` };
@@ -91,8 +115,8 @@
         ([x, y]) => x > box.left - 1 && x < box.right + 1 && y > box.top - 1 && y < box.bottom + 1,
       );
       attributes.d = dots.map(([x, y]) => `M${x},${y}h0`).join("");
-      attributes["stroke-width"] = xs.length <= FEW ? 10 : xs.length <= 60 ? 6 : 3.6;
-      layer = xs.length <= FEW ? 4 : 2;
+      attributes["stroke-width"] = count <= FEW ? 10 : count <= 60 ? 6 : 3.6;
+      if (count <= FEW) layer = 4;
     } else {
       const outline = (run) =>
         `M${trace(run, ys)}` + (highs ? `L${trace(run.reverse(), highs)}Z` : "");
@@ -191,7 +215,7 @@
       // A date's year waits for the next label that is shown.
       const [first, second] = text.split("\n");
       year = second || year;
-      if (k % stride) return;
+      if (k % stride || box.bare) return;
       const x = Math.min(xs[k], box.width - (LETTER * first.length) / 2);
       nodes.push(svg("text", { class: "explorer-x", x, y: bottom + 19 }, first));
       if (year) nodes.push(svg("text", { class: "explorer-year", x, y: bottom + 33 }, year));
@@ -207,10 +231,9 @@
     // A title longer than its axis runs on downwards, where there is room.
     const middle = Math.max((top + bottom) / 2, Math.min(2.7 * panel.y.label.length, box.height / 2));
     const upright = { transform: `translate(12,${middle}) rotate(-90)` };
-    nodes.push(
-      title(panel.x.label, right - left + 20, { x: (left + right) / 2, y: box.height - 5 }),
-      title(panel.y.label, bottom - top + 16, upright),
-    );
+    const level = { x: (left + right) / 2, y: box.height - 5 };
+    if (!box.bare) nodes.push(title(panel.x.label, right - left + 20, level));
+    nodes.push(title(panel.y.label, bottom - top + 16, upright));
     return nodes;
   }
 
@@ -227,24 +250,24 @@
   }
 
   /** Draws into `node`. Axes and legend are kept while they stay the same: text is slow to set. */
-  function drawPanel(node, grid, panel, { width, letters, clip, squeeze }) {
+  function drawPanel(node, grid, panel, { width, letters, clip, squeeze, bare }, counts) {
     const dated = panel.x.scale === "date";
-    const below = 26 + (dated ? 13 : 0) + (panel.x.label ? 17 : 0);
+    const below = bare ? 8 : 26 + (dated ? 13 : 0) + (panel.x.label ? 17 : 0);
     const top = 8;
     const bottom = top + Math.round(Math.max(LOWEST, Math.max(200, Math.min(280, 0.45 * width)) - squeeze));
     const left = (panel.y.label ? 30 : 12) + LETTER * letters;
-    const box = { left, right: width - 10, top, bottom, width, height: bottom + below, clip };
+    const box = { left, right: width - 10, top, bottom, width, height: bottom + below, clip, bare };
     box.x = scale(panel.x.range, box.left, box.right);
     box.y = scale(panel.y.range, box.bottom, box.top);
     const layers = [
-      ...panel.series.flatMap((series) => {
+      ...panel.series.flatMap((series, j) => {
         const arrays = series.arrays.map(grid.array);
-        return [drawSeries(series, arrays, box), ...drawArrows(panel, series, arrays, box)];
+        return [drawSeries(series, arrays, box, counts[j]), ...drawArrows(panel, series, arrays, box)];
       }),
       ...panel.marks.flatMap((mark) => drawMark(mark, box)),
     ].sort(([a], [b]) => a - b);
     const keys = panel.series.map((series) => [series.label, series.colour, classOf(series)]);
-    const backdrop = JSON.stringify([width, left, bottom, panel.x, panel.y, keys]);
+    const backdrop = JSON.stringify([width, left, bottom, bare, panel.x, panel.y, keys]);
     if (backdrops.get(node) !== backdrop) {
       backdrops.set(node, backdrop);
       const area = { x: left, y: top - 1, width: box.right - left, height: bottom - top + 2 };
@@ -298,6 +321,9 @@
         letters[k] = Math.max(letters[k] || 0, longest(panel.y.ticks));
       });
     }
+    const most = mostPoints(grid);
+    const sharesAxis = (k) =>
+      grid.scenes.every(({ panels }) => JSON.stringify(panels[k]?.x) === JSON.stringify(panels[k + 1]?.x));
     let rooms = [];
 
     function measure() {
@@ -309,6 +335,7 @@
         letters: stacked ? Math.max(...letters) : letters[k],
         clip: `explorer-${number}-clip-${k}`,
         squeeze: 0,
+        bare: stacked && sharesAxis(k), // The panel below labels the x axis for both.
       }));
     }
 
@@ -343,10 +370,13 @@
         holder.replaceChildren(...scene.panels.map(() => html("div", { class: "explorer-panel" })));
         measure();
       }
-      scene.panels.forEach((panel, k) => drawPanel(holder.children[k], grid, panel, rooms[k]));
+      scene.panels.forEach((panel, k) => {
+        const counts = namesOf(panel, k).map((name) => most.get(name));
+        drawPanel(holder.children[k], grid, panel, rooms[k], counts);
+      });
       readouts.replaceChildren(
         ...scene.readouts.map(([name, text]) =>
-          html("span", {}, `${name} `, html("b", {}, withMinusSigns(text))),
+          html("span", {}, `${name}: `, html("b", {}, withMinusSigns(text))),
         ),
       );
     }
