@@ -129,6 +129,22 @@ def test_the_typefaces_come_from_the_site_and_the_boxes_differ(visit):
     assert len(grounds) == 3
 
 
+@pytest.mark.browser
+def test_code_wraps_on_a_phone_and_copies_as_it_was_written(browser, site):
+    source = find_page(ROOT, "09")
+    written = {cell.source for cell in read_notebook(source).cells if cell.cell_type == "code"}
+    read = """pres => pres.map(pre => {
+      getSelection().selectAllChildren(pre);
+      return [pre.textContent, getSelection().toString(), pre.scrollWidth - pre.clientWidth];
+    })"""
+    with browser.new_page(viewport={"width": 390, "height": 844}) as page:
+        page.goto((site / "book" / f"{source.stem}.html").as_uri())
+        shown = page.locator(".cell_input pre:visible").evaluate_all(read)
+    assert max(len(line) for text, *_ in shown for line in text.splitlines()) > 70
+    for text, selected, overflow in shown:
+        assert text.rstrip() in written and selected.rstrip() == text.rstrip() and overflow == 0
+
+
 def journey(plane):
     text = plane.get_by_role("status").inner_text().replace("−", "-")
     return np.array(re.findall(r"-?\d[\d.]*", text), dtype=float).reshape(2, 2)

@@ -41,7 +41,8 @@ def _mark_terms(app: Sphinx, doctree: nodes.document) -> None:
     glossary = read_glossary(Path(app.srcdir, _GLOSSARY).read_text(encoding="utf-8"))
     terms = sorted((t for t in glossary if " " in t or len(t) >= _SHORTEST_WORD), key=len)
     names = "|".join(map(re.escape, reversed(terms)))
-    pattern = re.compile(rf"(?<![\w-])({names})s?(?![\w-])", re.IGNORECASE)
+    # A seasonal amplitude is not the amplitude of a mode.
+    pattern = re.compile(rf"(?<![\w-])(?<!seasonal )({names})s?(?![\w-])", re.IGNORECASE)
     met: set[str] = set()
     for text in list(doctree.findall(nodes.Text)):
         if isinstance(text.parent, nodes.strong):

@@ -1,5 +1,6 @@
 """The book's typefaces and mark, and a box of its own for each kind of note."""
 
+import re
 import shutil
 from importlib.metadata import distribution
 from pathlib import Path
@@ -19,19 +20,33 @@ _BOXES = {
     "Try it": "predict",
     "Warning": "caution",
 }
+_MONTHS = "January February March April May June July August September October November December"
+_TIED_SPACE = re.compile(
+    r"\b((?:[Cc]hapter|[Ff]igure|[Ee]xercise|[Ee]quation|[Ss]tage|[Dd]ay)s?) (?=\(?\d)"
+    rf"|\b(\d\d?) (?=(?:{_MONTHS.replace(' ', '|')})\b)"
+    r"|(,) (?=%)|\b(per) (?=day\b)"
+)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Called by Sphinx."""
     app.add_css_file("design.css", priority=910)
     app.connect("config-inited", _set_favicon)
+    app.connect("config-inited", _size_formulas)
     app.connect("doctree-read", _name_boxes)
+    app.connect("doctree-resolved", _tie_numbers)
     app.connect("build-finished", _copy_fonts)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def _set_favicon(app: Sphinx, config: Config) -> None:
     config.html_favicon = str(Path(__file__).parents[1] / "static" / "mark.svg")
+
+
+def _size_formulas(app: Sphinx, config: Config) -> None:
+    """MathJax would measure whichever typeface had loaded, so its size would vary by visit."""
+    sizes = {"chtml": {"matchFontHeight": False, "scale": 1.06}}
+    config.mathjax3_config = sizes | (config.mathjax3_config or {})
 
 
 def _name_boxes(app: Sphinx, doctree: nodes.document) -> None:
@@ -42,6 +57,22 @@ def _name_boxes(app: Sphinx, doctree: nodes.document) -> None:
     for section in doctree.findall(nodes.section):
         if section[0].astext().startswith("Exercise "):
             section["classes"].append("exercise")
+
+
+def tied(text: str) -> str:
+    """The text, with no line break between a number and the word that it belongs to.
+
+    >>> tied("In chapter 7, equation (7.3), 2 days from 8 May").replace("\\xa0", "~")
+    'In chapter~7, equation~(7.3), 2 days from 8~May'
+    """
+    return _TIED_SPACE.sub(lambda found: f"{found[0][:-1]}\N{NO-BREAK SPACE}", text)
+
+
+def _tie_numbers(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    prose = nodes.paragraph | nodes.strong | nodes.emphasis | nodes.reference | nodes.inline
+    for text in list(doctree.findall(nodes.Text)) if app.builder.format == "html" else []:
+        if isinstance(text.parent, prose) and (joined := tied(text)) != text:
+            text.parent.replace(text, nodes.Text(joined))
 
 
 def _copy_fonts(app: Sphinx, failure: Exception | None) -> None:

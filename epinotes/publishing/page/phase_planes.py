@@ -6,7 +6,7 @@ The flow and the eigenvectors come from the models. The script only follows the 
 import json
 import re
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from html import escape
 from typing import Any
 
@@ -31,6 +31,7 @@ class Case:
     equilibrium: Pair
     eigenvalues: list[str]
     eigenvectors: list[Pair]
+    threshold: float | None = None  # where an upright dotted line stands
 
 
 @dataclass(frozen=True)
@@ -78,14 +79,18 @@ def _sir() -> Plane:
         ("Susceptible, S/N", "Infectious, I/N"),
         ((0, 1.04), (0, 0.6)),
         (0.2, 0.2),
-        (0.99, 0.01),
+        (0.95, 0.05),
         12,
         "Disease",
-        [flow_case(f"R₀ = {r0:g}", flow, [S, I], (1, 0)) for r0, flow in flows.items()],
+        [
+            replace(flow_case(f"R₀ = {r0:g}", flow, [S, I], (1, 0)), threshold=1 / r0)
+            for r0, flow in flows.items()
+        ],
         "The SIR model, with an infectious period of five days. The open circle is the "
-        "disease-free equilibrium. A wave leaves it along the solid line, which chapter 2 will "
-        "call an eigenvector. Every trajectory is level where it crosses $S/N = 1/R_0$. Drop a "
-        "point to the left of that, and prevalence only falls. No state lies beyond $S + I = N$.",
+        "disease-free equilibrium. A wave leaves it along the straight, sloping line, which "
+        "chapter 2 will call an eigenvector. Every trajectory is level where it crosses the dotted "
+        "line, $S/N = 1/R_0$. Drop a point to the left of that, and prevalence only falls. No "
+        "state lies beyond $S + I = N$.",
         largest_sum=1,
         line_name="Direction with",  # Chapter 1 has not met eigenvectors.
     )

@@ -25,6 +25,55 @@
   addEventListener("toggle", markWideBoxes, true);
 })();
 
+// A long line of code, or a printed sentence, wraps under its own indentation. No character is
+// added or removed, so a copy is exact.
+(() => {
+  "use strict";
+  const span = (className, textContent = "") => Object.assign(document.createElement("span"), { className, textContent });
+
+  /** The nodes of each line. A token that runs over several, such as a docstring, is cut up. */
+  function linesOf(pre) {
+    const lines = [[]];
+    for (const node of pre.childNodes) {
+      node.textContent.split("\n").forEach((text, k) => {
+        if (k) lines.push([]);
+        if (!text) return;
+        const piece = node.cloneNode(text === node.textContent);
+        if (text !== node.textContent) piece.textContent = text;
+        lines.at(-1).push(piece);
+      });
+    }
+    return lines;
+  }
+
+  function hanging(nodes) {
+    const line = span("line");
+    line.append(...nodes);
+    const [indent] = nodes[0].textContent.match(/^ */);
+    if (indent) {
+      nodes[0].textContent = nodes[0].textContent.slice(indent.length);
+      line.prepend(span("indent", indent));
+      line.style.setProperty("--spaces", indent.length);
+    }
+    for (const string of line.querySelectorAll(".s1, .s2")) {
+      string.classList.toggle("whole", /^(["']).{1,18}\1$/.test(string.textContent));
+    }
+    // A long run with no space breaks after a bracket, and not in the middle of a name.
+    if (/\S{28}/.test(line.textContent)) {
+      for (const mark of line.querySelectorAll(".p")) {
+        if (mark.textContent.endsWith("(")) mark.after(document.createElement("wbr"));
+      }
+    }
+    return line;
+  }
+
+  for (const pre of document.querySelectorAll(".bd-article .highlight pre")) {
+    if (pre.matches(".cell_output pre:not(.sentences)")) continue;
+    const lines = linesOf(pre).flatMap((nodes) => (nodes.length ? ["\n", hanging(nodes)] : ["\n"]));
+    pre.replaceChildren(...lines.slice(1));
+  }
+})();
+
 // Each figure gets its twin for the dark theme, and a tap or Enter enlarges it.
 (() => {
   "use strict";

@@ -82,7 +82,8 @@
         }
       }
       const [cx, cy] = pixels(path[shown - 1]);
-      return svg("g", { class: kind }, ...parts, svg("circle", { cx, cy, r: 4.5 }));
+      if (inside(path[shown - 1], 1e-6)) parts.push(svg("circle", { cx, cy, r: 4.5 }));
+      return svg("g", { class: kind }, ...parts);
     }
 
     function drawPaths(shown = paths.at(-1).length) {
@@ -119,7 +120,10 @@
           parts.push(arrow(point, "M-7,0H7M3,-2.5L7,0L3,2.5", "phase-field"));
         }
       }
-      const { equilibrium, eigenvectors, eigenvalues } = chosen();
+      const { equilibrium, eigenvectors, eigenvalues, threshold } = chosen();
+      if (threshold && inside([threshold, 0])) {
+        parts.push(svg("path", { class: "phase-threshold", d: line(plane.ranges[1].map((y) => [threshold, y])) }));
+      }
       const far = 2 * Math.hypot(...spans);
       eigenvectors.forEach((vector, k) => {
         const d = line([along(equilibrium, vector, -far), along(equilibrium, vector, far)]);
