@@ -149,6 +149,8 @@ SETTINGS = {
     "100 to 1,000 cases": Setting(80, small=True),
     "weekly totals, 0.7 a day": Setting(80, 0.7, gap=7),
     "still rising, 0.7": Setting(80, 0.7, unfinished=True),
+    # The width over need rests on the worst tenth of the waves, so it takes many to measure.
+    "correlation 0.7, again": Setting(700, 0.7),
 }
 
 
