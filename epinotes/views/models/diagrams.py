@@ -22,6 +22,7 @@ from epinotes.views.models.layout import Edge, arrange, depths
 
 _HALF_BOX = np.array([0.32, 0.23])
 _ARROW = "#5A5A5A"
+_SHADED = "Shaded: counted as infected"  # A model may leave out those who can infect nobody.
 _RATE_POINTS = 14
 _MOST_COMPARTMENTS = 16
 _MOST_LABELS = 15
@@ -249,14 +250,14 @@ def _frame(fig: Figure, ax: Axes, extent: np.ndarray, key: list[str]) -> None:
     bottom, top = extent[:, 1].min() - 0.1, extent[:, 1].max() + 0.12
     # Blank margins would only make a phone shrink the type.
     left, right = extent[:, 0].min() - 0.08, extent[:, 0].max() + 0.08
-    reach = max([-left, right, 1.0, *(_half_size(line)[0] + 0.05 for line in key)])
+    reach = max([-left, right, 1.2, *(_half_size(line)[0] + 0.05 for line in key)])
     reach = min(WIDTH / 2, np.ceil(reach * 20 - 1e-6) / 20)
     for line in key:
         half = _half_size(line)
         size = _RATE_POINTS * min(1, WIDTH / 2 / half[0])
         ax.text(0, bottom - 0.05, line, ha="center", va="top", fontsize=size, color=INK)
         bottom -= 2 * half[1] + 0.1
-    ax.text(0, bottom - 0.05, "Shaded: infected", ha="center", va="top", size=POINTS, color=_ARROW)
+    ax.text(0, bottom - 0.05, _SHADED, ha="center", va="top", size=POINTS, color=_ARROW)
     bottom -= 0.32
     ax.set(xlim=(-reach, reach), ylim=(bottom, top))
     ax.set_position((0, 0, 1, 1))
