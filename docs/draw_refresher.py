@@ -14,11 +14,12 @@ from epinotes.views.figures.drawing import png
 
 FOLDER = Path(__file__).parents[1] / "book" / "appendices" / "pictures"
 L = np.array([[-1, 4], [1, -1]])
-GROWING, DECAYING, OTHER = COLOURS["red"], COLOURS["blue"], COLOURS["data"]
+GROWING, DECAYING, OTHER = COLOURS["blue"], COLOURS["red"], COLOURS["data"]
 
 
 def plane(ax: Axes, x: tuple[float, float], y: tuple[float, float]) -> None:
     ax.set(xlim=x, ylim=y, aspect="equal")
+    ax.yaxis.label.set_rotation(0)  # On its side, an I is a mere stroke.
     ax.axhline(0, color=COLOURS["neutral"], linewidth=0.8, zorder=1)
     ax.axvline(0, color=COLOURS["neutral"], linewidth=0.8, zorder=1)
 

@@ -31,6 +31,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("book.css", priority=900)
     app.add_js_file("book.js", defer="defer")
     app.connect("source-read", _fill_reference)
+    app.connect("autodoc-process-docstring", _name_no_type, priority=100)
     app.connect("source-read", _prepare_notebook, priority=600)
     app.connect("doctree-read", _describe_images, priority=100)
     app.connect("doctree-read", _join_captions, priority=100)
@@ -47,6 +48,12 @@ def _fill_reference(app: Sphinx, docname: str, source: list[str]) -> None:
     if _API in source[0]:
         app.env.note_reread()
         source[0] = source[0].replace(_API, api_page(notebooks(Path(app.srcdir))))
+
+
+def _name_no_type(app: Sphinx, what: str, name: str, _: Any, __: Any, lines: list[str]) -> None:
+    """Napoleon takes all that comes before a property's first colon for its type."""
+    if lines and lines[0] and what in ("property", "attribute"):
+        lines[0] = f": {lines[0]}"
 
 
 def _prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:

@@ -22,10 +22,11 @@ _BOXES = {
 }
 _MONTHS = "January February March April May June July August September October November December"
 _TIED_SPACE = re.compile(
-    r"\b((?:[Cc]hapter|[Ff]igure|[Ee]xercise|[Ee]quation|[Ss]tage|[Dd]ay)s?) (?=\(?\d)"
+    r"\b((?:[Cc]hapter|[Ff]igure|[Ee]xercise|[Ee]quation|[Ss]tage|[Dd]ay|[Ww]eek)s?) (?=\(?\d)"
     rf"|\b(\d\d?) (?=(?:{_MONTHS.replace(' ', '|')})\b)"
-    r"|(,) (?=%)|\b(per) (?=day\b)"
+    r"|(,) (?=%)|\b(per) (?=day\b)|(\d) (?=(?:min|MB)\b)|^(\d\d?\.) (?=[A-Z])"
 )
+_SUBSCRIPT = re.compile(r"(?<=\b[^\W\d_])_([^\W_]{1,4})\b")
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -34,6 +35,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _set_favicon)
     app.connect("config-inited", _size_formulas)
     app.connect("doctree-read", _name_boxes)
+    app.connect("doctree-read", _spell_title, priority=100)  # before Sphinx collects the titles
+    app.connect("doctree-read", _lower_subscripts)
     app.connect("doctree-resolved", _tie_numbers)
     app.connect("build-finished", _copy_fonts)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
@@ -57,6 +60,26 @@ def _name_boxes(app: Sphinx, doctree: nodes.document) -> None:
     for section in doctree.findall(nodes.section):
         if section[0].astext().startswith("Exercise "):
             section["classes"].append("exercise")
+
+
+def _spell_title(app: Sphinx, doctree: nodes.document) -> None:
+    """A page's title is in the menu of every page, and those with no formula load no MathJax."""
+    title = doctree.next_node(nodes.title)
+    for formula in (
+        list(title.findall(nodes.math)) if title and app.builder.format == "html" else []
+    ):
+        if symbol := re.fullmatch(r"(\w)_(\w)", formula.astext()):
+            formula.replace_self(nodes.emphasis("", symbol[1], nodes.subscript("", symbol[2])))
+
+
+def _lower_subscripts(app: Sphinx, doctree: nodes.document) -> None:
+    """The ledger's claims are plain text, because a terminal prints them too: I_s, and so on."""
+    for text in list(doctree.findall(nodes.Text)) if app.env.docname.endswith("/ledger") else []:
+        if isinstance(text.parent, nodes.paragraph) and len(parts := _SUBSCRIPT.split(text)) > 1:
+            pieces = [
+                nodes.subscript("", p) if k % 2 else nodes.Text(p) for k, p in enumerate(parts)
+            ]
+            text.parent.replace(text, pieces)
 
 
 def tied(text: str) -> str:

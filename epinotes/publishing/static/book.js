@@ -9,7 +9,23 @@
     printed.classList.toggle("sentences", !long.some((line) => /\S {2,}\S/.test(line)));
   }
 
+  /** A table of prose that does not fit becomes a stack of cards, each cell under its heading. */
+  function stackWideTables() {
+    for (const table of document.querySelectorAll(".bd-article table.table:not(.cell_output *)")) {
+      table.classList.remove("stacked");
+      if (!table.tHead || table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
+      table.classList.add("stacked");
+      for (const cell of table.querySelectorAll("td:not(:first-child, :has(.heading))")) {
+        if (!cell.textContent.trim()) continue;
+        const heading = Object.assign(document.createElement("div"), { className: "heading" });
+        heading.append(...table.tHead.rows[0].cells[cell.cellIndex].cloneNode(true).childNodes);
+        cell.prepend(heading);
+      }
+    }
+  }
+
   function markWideBoxes() {
+    stackWideTables();
     for (const formula of document.querySelectorAll(".bd-article span.math")) {
       const drawn = formula.querySelector("mjx-container");
       const room = formula.closest("p, li, td, th, dd, dt, div").clientWidth;
@@ -46,9 +62,20 @@
     return lines;
   }
 
+  /** Put each match in the element's text into a span of this class. */
+  function mark(element, pattern, className) {
+    const walker = document.createTreeWalker(element, NodeFilter.SHOW_TEXT), texts = [];
+    while (walker.nextNode()) texts.push(walker.currentNode);
+    for (const text of texts.filter((text) => pattern.test(text.data))) {
+      text.replaceWith(...text.data.split(pattern).map((piece, k) => (k % 2 ? span(className, piece) : piece)));
+    }
+  }
+
   function hanging(nodes) {
     const line = span("line");
     line.append(...nodes);
+    const prompt = line.textContent.match(/^(>>>|\.\.\.) +/);
+    if (prompt) line.style.setProperty("--spaces", prompt[0].length);
     const [indent] = nodes[0].textContent.match(/^ */);
     if (indent) {
       nodes[0].textContent = nodes[0].textContent.slice(indent.length);
@@ -60,17 +87,30 @@
     }
     // A long run with no space breaks after a bracket, and not in the middle of a name.
     if (/\S{28}/.test(line.textContent)) {
-      for (const mark of line.querySelectorAll(".p")) {
-        if (mark.textContent.endsWith("(")) mark.after(document.createElement("wbr"));
+      for (const bracket of line.querySelectorAll(".p")) {
+        if (bracket.textContent.endsWith("(")) bracket.after(document.createElement("wbr"));
       }
     }
+    mark(line, /(\[--[^\]]{1,24}\]|--[a-z-]{1,20}|\d{4}-\d\d-\d\d)/, "whole"); // Options and dates
     return line;
   }
 
   for (const pre of document.querySelectorAll(".bd-article .highlight pre")) {
     if (pre.matches(".cell_output pre:not(.sentences)")) continue;
     const lines = linesOf(pre).flatMap((nodes) => (nodes.length ? ["\n", hanging(nodes)] : ["\n"]));
+    while (lines.at(-1) === "\n" && lines.at(-2) === "\n") lines.pop(); // A doctest ends in a blank line.
     pre.replaceChildren(...lines.slice(1));
+  }
+  for (const pre of document.querySelectorAll(".bd-article .highlight pre")) mark(pre, /([₀-₉]+)/, "subscript");
+
+  // Code in a sentence breaks between its words. A long word breaks where its parts join.
+  for (const word of document.querySelectorAll(".bd-article code.literal .pre")) {
+    if (word.textContent.length <= 24) {
+      word.classList.add("whole");
+    } else {
+      const parts = word.textContent.match(/[._]*[^._/(]*[/(]?/g).filter(Boolean);
+      word.replaceChildren(...parts.flatMap((part) => [document.createElement("wbr"), part]).slice(1));
+    }
   }
 })();
 
@@ -160,4 +200,13 @@
   }
   addEventListener("hashchange", unfoldTarget);
   unfoldTarget();
+})();
+
+// The search quotes each page that it finds. It may not read one on disk, and typesets no formula.
+(() => {
+  "use strict";
+  if (typeof Search === "undefined") return;
+  if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+  const read = Search.htmlToText;
+  Search.htmlToText = (...page) => read(...page).replace(/\\(?:[()[\],;]|text|math[a-z]+)?|[{}]/g, "");
 })();
