@@ -8,10 +8,11 @@ import io
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.colors import to_rgb
 from numpy.typing import NDArray
 from PIL import Image
 
-from epinotes.views.figures.style import COLOUR_MAP
+from epinotes.views.figures.style import COLOUR_MAP, COLOURS
 
 Array = NDArray[np.float64]
 
@@ -53,13 +54,18 @@ def _recoloured(colours: Array) -> Array:
     hue = np.interp(np.ptp(colours, axis=1, keepdims=True) / (depth + 1e-9), [0.1, 0.6], [0, 1])
     # A coloured tint is a little of a strong ink. Much of a pale one would turn to mud on black.
     strength = _SOLID + hue * np.interp(depth, [0.3, _SOLID], [_STRONG - _SOLID, 0])
-    cover = np.minimum(1, depth / strength)
-    ink = 1 - (1 - colours) / np.maximum(cover, 1e-9)
     # Lifting the dark end of a colour map would give two values the same lightness.
     distance = np.full((len(colours), 1), np.inf)
     for entry in mpl.colormaps[COLOUR_MAP](np.arange(256))[:, :3]:
         distance = np.minimum(distance, np.linalg.norm(colours - entry, axis=1, keepdims=True))
     kept = np.interp(distance, [0.05, 0.08], [1, 0])
+    # Fills that overlap make a tint as deep as the paler inks, and only its hue tells it apart.
+    for full in sorted({rgb for rgb in map(to_rgb, COLOURS.values()) if min(rgb) == 0}):
+        miss = np.linalg.norm(1 - colours - depth * (1 - np.array(full)), axis=1, keepdims=True)
+        tint = np.interp(miss, [0.03, 0.08], [1, 0]) * np.interp(depth, [0.25, 0.4], [0, 1])
+        strength += (1 - kept) * tint * (1 - strength)
+    cover = np.minimum(1, depth / strength)
+    ink = 1 - (1 - colours) / np.maximum(cover, 1e-9)
     # Tints show less on black than on white, and a grey one has only its lightness to show by.
     return np.hstack([kept * ink + (1 - kept) * _lifted(ink), cover ** (0.78 + 0.1 * hue)])
 

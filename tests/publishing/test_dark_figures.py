@@ -43,6 +43,13 @@ def test_white_is_clear_and_a_tint_stays_faint():
     assert white[3] == 0 and 15 < tint[3] < 60 and tint[0] > tint[1] > tint[2]
 
 
+def test_a_line_shows_on_overlapping_fills_of_its_colour():
+    blue = np.array(to_rgb(COLOURS["model"]))
+    fill, line = darkened([1 - 0.55 * (1 - blue), blue])
+    assert fill[3] < 0.65 * line[3]
+    np.testing.assert_allclose(fill[:3], line[:3], atol=6)
+
+
 @pytest.mark.parametrize("opacity", [0.1, 0.15, 0.2])
 def test_a_grey_band_stands_further_from_a_dark_page_than_from_a_white_one(opacity):
     on_white = 0.5 * opacity
