@@ -237,15 +237,23 @@
     return nodes;
   }
 
-  function drawLegend(panel) {
+  function encloses(grid, outer, inner) {
+    if (outer.kind !== "band" || inner.kind !== "band") return false;
+    const [[xs, lows, highs], [x, low, high]] = [outer, inner].map(({ arrays }) => arrays.map(grid.array));
+    return x.length > 0 && x.every((at, k) => at === xs[k] && !(low[k] < lows[k] || high[k] > highs[k]));
+  }
+
+  function drawLegend(grid, panel) {
     const shapes = { line: "M1,6H21", points: "M11,6h0", band: "M1,0H21V12H1Z" };
     const seen = new Set([""]);
     return panel.series
       .filter(({ label }) => !seen.has(label) && seen.add(label))
-      .map((series) => {
-        const key = { class: classOf(series), style: `--colour:${series.colour}` };
-        const path = svg("path", { ...key, d: shapes[series.kind], "stroke-width": 7 });
-        return html("span", {}, svg("svg", { width: 22, height: 12 }, path), series.label);
+      .map((series, k, listed) => {
+        // A band inside another is seen over it, and so is its key.
+        const paths = [...listed.slice(0, k).filter((outer) => encloses(grid, outer, series)), series].map((layer) =>
+          svg("path", { class: classOf(layer), style: `--colour:${layer.colour}`, d: shapes[layer.kind], "stroke-width": 7 }),
+        );
+        return html("span", {}, svg("svg", { width: 22, height: 12 }, ...paths), series.label);
       });
   }
 
@@ -272,7 +280,7 @@
       backdrops.set(node, backdrop);
       const area = { x: left, y: top - 1, width: box.right - left, height: bottom - top + 2 };
       node.replaceChildren(
-        html("div", { class: "explorer-legend" }, ...drawLegend(panel)),
+        html("div", { class: "explorer-legend" }, ...drawLegend(grid, panel)),
         svg(
           "svg",
           { class: "explorer-plot", viewBox: `0 0 ${width} ${box.height}`, height: box.height },
@@ -374,6 +382,10 @@
         const counts = namesOf(panel, k).map((name) => most.get(name));
         drawPanel(holder.children[k], grid, panel, rooms[k], counts);
       });
+      readOut(scene);
+    }
+
+    function readOut(scene) {
       readouts.replaceChildren(
         ...scene.readouts.map(([name, text]) =>
           html("span", {}, `${name}: `, html("b", {}, withMinusSigns(text))),
@@ -385,6 +397,7 @@
     // the slider from dancing under the reader's finger.
     let lastWidth = 0;
     const steady = [holder, readouts];
+    const wordiest = grid.scenes.reduce((a, b) => (String(b.readouts).length > String(a.readouts).length ? b : a));
     const observer = new ResizeObserver(() => {
       if (holder.clientWidth === lastWidth) {
         for (const part of steady) part.style.minHeight = `${part.getBoundingClientRect().height}px`;
@@ -393,6 +406,8 @@
       lastWidth = holder.clientWidth;
       requestAnimationFrame(() => {
         for (const part of steady) part.style.minHeight = "";
+        readOut(wordiest);
+        readouts.style.minHeight = `${readouts.getBoundingClientRect().height}px`;
         measure();
         draw();
         fit();
