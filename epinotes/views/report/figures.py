@@ -51,7 +51,7 @@ def draw_curve(fig: Figure, found: Findings) -> None:
         least = max(trend[trend > 0].min(), trend.max() / 1e6)
         lower.set(yscale="log", ylim=(least / 1.5, trend.max() * 1.5))
     upper.set_ylabel(f"New {counts.measure} a {name}", parse_math=False)
-    lower.set_ylabel("Log scale")
+    lower.set_ylabel("The same,\nlog scale")
     last, crowd = -np.inf, 0.3 / fig.get_figwidth() * counts.days[-1]
     for number, wave in enumerate(found.waves if len(found.waves) > 1 else (), 1):
         first, end = wave.fit.counts.cumulative.index[[0, -1]]

@@ -165,7 +165,8 @@ def _rt(found: Findings) -> list[Content]:
     panels = figures.rt_panels(found)
     caption = (
         "R_t over the week up to each date (longer for sparser reports), with its 90 % interval. "
-        "The dot is the latest estimate. The line breaks where counts are too few."
+        "The dot is the latest estimate. The line breaks where counts are too few. A band that "
+        "touches the top runs off the scale."
         + " The lower panel enlarges the last six months."
         * (panels > 1)
     )
@@ -191,6 +192,8 @@ def _forecast(found: Findings) -> list[Content]:
     caption = (
         f"Reported {found.counts.measure} a week, and the forecast. It follows the recent trend, "
         "and knows nothing of new measures, holidays or variants. Plan for the whole range."
+        + " The counts are shown as repaired."
+        * bool(found.repairs)
     )
     alt = "The latest weekly counts, then four weeks of forecast. The table below has its values."
     return [
