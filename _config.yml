@@ -41,7 +41,9 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     autodoc_preserve_defaults: true
-    napoleon_use_ivar: true
+    napoleon_google_docstring: false
+    napoleon_attr_annotations: false
+    napoleon_custom_sections: [[Attributes, params_style]] # several names may share one entry
     napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide

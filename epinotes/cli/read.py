@@ -64,7 +64,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--line-list", action="store_true", help="each row is one person")
     add("--stay", type=float, metavar="DAYS", help="for people currently ill: their mean stay")
     add("--repeats", choices=REPEATS, help="add up the rows of one date, or keep the later")
-    add("--decimal", metavar="MARK", choices=DECIMALS, help="the decimal mark: . or ,")
+    add(
+        "--decimal",
+        metavar="MARK",
+        choices=DECIMALS,
+        help="the decimal mark: a point (.) or a comma (,)",
+    )
     add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1250")
 
 

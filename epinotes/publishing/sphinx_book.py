@@ -32,6 +32,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_js_file("book.js", defer="defer")
     app.connect("source-read", _fill_reference)
     app.connect("autodoc-process-docstring", _name_no_type, priority=100)
+    app.connect("autodoc-process-signature", _hide_private_fields)
+    app.connect("autodoc-skip-member", _is_bare_field)
     app.connect("source-read", _prepare_notebook, priority=600)
     app.connect("doctree-read", _describe_images, priority=100)
     app.connect("doctree-read", _join_captions, priority=100)
@@ -56,6 +58,17 @@ def _name_no_type(app: Sphinx, what: str, name: str, _: Any, __: Any, lines: lis
         lines[0] = f": {lines[0]}"
 
 
+def _hide_private_fields(app: Sphinx, what: str, *about: Any) -> tuple[str, None] | None:
+    """A result that only the package can make shows no arguments."""
+    signature = about[-2] or ""
+    return ("", None) if what == "class" and re.search(r"[( ]_\w", signature) else None
+
+
+def _is_bare_field(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> bool | None:
+    """A named tuple's signature lists its fields, and their own docstrings add nothing."""
+    return str(getattr(member, "__doc__", "")).startswith("Alias for field number") or None
+
+
 def _prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     if Path(app.env.doc2path(docname)).suffix != ".ipynb":
         return
@@ -65,6 +78,11 @@ def _prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     for cell in notebook["cells"]:
         if app.builder.format == "latex" and "hide-input" in _tags(cell):
             cell["metadata"]["tags"] = ["remove-input", *set(_tags(cell)) - {"hide-input"}]
+        if not cell.get("outputs") and re.match(r"(from \S+ )?import ", "".join(cell["source"])):
+            cell["metadata"]["mystnb"] = {
+                "code_prompt_show": "Show the set-up",
+                "code_prompt_hide": "Hide the set-up",
+            }
         if "hide-cell" in _tags(cell):  # The fold holds the output too.
             cell["metadata"]["mystnb"] = {"code_prompt_show": "Show", "code_prompt_hide": "Hide"}
         for output in cell.get("outputs", []):

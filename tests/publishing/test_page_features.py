@@ -145,6 +145,24 @@ def test_code_wraps_on_a_phone_and_copies_as_it_was_written(browser, site):
         assert text.rstrip() in written and selected.rstrip() == text.rstrip() and overflow == 0
 
 
+@pytest.mark.browser
+def test_on_a_phone_options_stay_whole_and_a_wide_table_is_stacked(browser, site):
+    broken = "parts => parts.filter(part => part.getClientRects().length > 1).length"
+    hidden = "boxes => Math.max(...boxes.map(box => box.scrollWidth - box.clientWidth))"
+    with browser.new_page(viewport={"width": 390, "height": 844}) as page:
+        page.goto((site / "book/appendices/diseases.html").as_uri())
+        page.locator("table.stacked .heading", has_text="Standard deviation").first.wait_for()
+        assert page.locator(".pst-scrollable-table-container").evaluate_all(hidden) == 0
+        options = page.locator("article").get_by_text(re.compile(r"^--[a-z]+$"))
+        assert options.count() > 10 and options.evaluate_all(broken) == 0
+
+
+def test_the_generated_pages_show_no_raw_markup(site):
+    api = (site / "book/appendices/api.html").read_text(encoding="utf-8")
+    assert "covers: those since the last report" in api and "R<sub>t</sub>" in api
+    assert "Alias for field" not in api and r"\(" not in api
+
+
 def journey(plane):
     text = plane.get_by_role("status").inner_text().replace("−", "-")
     return np.array(re.findall(r"-?\d[\d.]*", text), dtype=float).reshape(2, 2)

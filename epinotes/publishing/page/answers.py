@@ -27,7 +27,7 @@ def answer_box(exercise: str, answer: ast.expr) -> str:
     """The HTML of one box. ``answer`` is what the notebook passes to ``check``."""
     rule = rule_of(exercise)
     fields = "".join(
-        f"<label><span>{escape(name)}</span> "
+        f"<label><span>{name}</span> "
         f'<input type="{"date" if rule.is_date else "text"}" autocomplete="off" required></label>'
         for name in _labels(exercise, answer, len(rule.right))
     )
@@ -45,12 +45,16 @@ def answer_box(exercise: str, answer: ast.expr) -> str:
 
 
 def _labels(exercise: str, answer: ast.expr, count: int) -> list[str]:
+    """The label of each field, as HTML."""
     if count == 1:
-        return [f"Your answer for {answer.id}" if isinstance(answer, ast.Name) else "Your answer"]
+        named = (
+            f' for <code class="literal">{answer.id}</code>' if isinstance(answer, ast.Name) else ""
+        )
+        return [f"Your answer{named}"]
     names: list[str] = answer_key(exercise).get("names", [])
     if len(names) != count:
         raise InputError(f"Exercise {exercise} asks for {count} numbers: give it {count} `names`.")
-    return names
+    return list(map(escape, names))
 
 
 def _add_boxes(app: Sphinx, docname: str, source: list[str]) -> None:

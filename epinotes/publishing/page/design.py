@@ -24,8 +24,12 @@ _MONTHS = "January February March April May June July August September October N
 _TIED_SPACE = re.compile(
     r"\b((?:[Cc]hapter|[Ff]igure|[Ee]xercise|[Ee]quation|[Ss]tage|[Dd]ay|[Ww]eek)s?) (?=\(?\d)"
     rf"|\b(\d\d?) (?=(?:{_MONTHS.replace(' ', '|')})\b)"
+    r"|\b([Tt]ables?|[Ss]ections?|[Ee]xperiments?|Figs?\.|Eqs?\.|[Ss]tages?) (?=\d|[IV]+\b)"
+    r"|(\.)\s(?=\($)"  # The glossary's link to a chapter
+    r"|(\([−+]?[\d.,]+) (?=to [−+]?\d)|(?<=\d )(to) (?=[−+]?[\d.,]+\))"  # An interval
     r"|(,) (?=%)|\b(per) (?=day\b)|(\d) (?=(?:min|MB)\b)|^(\d\d?\.) (?=[A-Z])"
 )
+_GENERATED = ("/ledger", "/api", "/command-line")
 _SUBSCRIPT = re.compile(r"(?<=\b[^\W\d_])_([^\W_]{1,4})\b")
 
 
@@ -73,8 +77,8 @@ def _spell_title(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def _lower_subscripts(app: Sphinx, doctree: nodes.document) -> None:
-    """The ledger's claims are plain text, because a terminal prints them too: I_s, and so on."""
-    for text in list(doctree.findall(nodes.Text)) if app.env.docname.endswith("/ledger") else []:
+    """Claims, docstrings and help say R_t or I_s in plain text, since a terminal prints them."""
+    for text in list(doctree.findall(nodes.Text)) if app.env.docname.endswith(_GENERATED) else []:
         if isinstance(text.parent, nodes.paragraph) and len(parts := _SUBSCRIPT.split(text)) > 1:
             pieces = [
                 nodes.subscript("", p) if k % 2 else nodes.Text(p) for k, p in enumerate(parts)
@@ -87,6 +91,8 @@ def tied(text: str) -> str:
 
     >>> tied("In chapter 7, equation (7.3), 2 days from 8 May").replace("\\xa0", "~")
     'In chapter~7, equation~(7.3), 2 days from 8~May'
+    >>> tied("7.4 (6.9 to 7.9) in Table 2").replace("\\xa0", "~")
+    '7.4 (6.9~to~7.9) in Table~2'
     """
     return _TIED_SPACE.sub(lambda found: f"{found[0][:-1]}\N{NO-BREAK SPACE}", text)
 

@@ -114,6 +114,20 @@
   }
 })();
 
+// A column that is rounded to significant digits lines up on its decimal points.
+(() => {
+  "use strict";
+  for (const table of document.querySelectorAll(".bd-article .cell_output table.table")) {
+    for (const { cellIndex } of table.querySelectorAll("th.text-right")) {
+      const cells = [...table.tBodies[0].rows].map((row) => row.cells[cellIndex]).filter((cell) => cell?.textContent.trim());
+      const numbers = cells.map((cell) => cell.textContent.trim().match(/^[−+]?[\d,]+(?:\.(\d+))?$/));
+      if (!numbers.every(Boolean)) continue;
+      const widths = numbers.map(([, decimals]) => (decimals ? decimals.length + 0.5 : 0)); // A point is half a digit.
+      cells.forEach((cell, k) => cell.style.setProperty("--decimals-short", `${Math.max(...widths) - widths[k]}ch`));
+    }
+  }
+})();
+
 // Each figure gets its twin for the dark theme, and a tap or Enter enlarges it.
 (() => {
   "use strict";
@@ -191,6 +205,9 @@
     fold.append(...[...entry.children].slice(1));
     entry.append(fold);
   }
+  for (const { firstChild: name } of document.querySelectorAll("#further-names-by-module h3")) {
+    name.replaceWith(...name.data.split(/(?=\.)/).flatMap((part) => [part, document.createElement("wbr")]));
+  }
   function unfoldTarget() {
     const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
     const fold = target?.closest("section > dl.py")?.querySelector(".api-more");
@@ -202,11 +219,16 @@
   unfoldTarget();
 })();
 
-// The search quotes each page that it finds. It may not read one on disk, and typesets no formula.
+// The search quotes the prose of each page that it finds. It may not read one on disk, and typesets no formula.
 (() => {
   "use strict";
   if (typeof Search === "undefined") return;
   if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
   const read = Search.htmlToText;
-  Search.htmlToText = (...page) => read(...page).replace(/\\(?:[()[\],;]|text|math[a-z]+)?|[{}]/g, "");
+  function prose(html) {
+    const page = new DOMParser().parseFromString(html, "text/html");
+    page.querySelectorAll(".bd-header-article, .onlyprint, .bd-sidebar-secondary, h1, .cell, .answer").forEach((part) => part.remove());
+    return page.documentElement.outerHTML;
+  }
+  Search.htmlToText = (html, anchor) => read(prose(html), anchor).replace(/\\(?:[()[\],;]|text|math[a-z]+)?|[{}]/g, "");
 })();
