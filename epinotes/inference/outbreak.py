@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from epinotes.data import quality
@@ -19,6 +20,7 @@ from epinotes.inference.forecasts.weekly import usual_step
 from epinotes.inference.renewal import RtEstimate, estimate_rt
 from epinotes.inference.stages import WaveFit, find_waves, fit_wave
 from epinotes.inference.stages.fitting import choose_model
+from epinotes.inference.steadying import steadied
 from epinotes.inference.uncertainty.rates import RateIntervals, rate_intervals
 from epinotes.models.basic import SEIR, SIR
 from epinotes.models.diseases import with_periods
@@ -26,7 +28,7 @@ from epinotes.models.diseases import with_periods
 LEVEL = 0.9
 MOST_WAVES = 60
 SHOWN_WEEKS = 12
-"""Of the past, beside a forecast."""
+"""The most of the past that is drawn beside a forecast."""
 _LONGEST_STEP = 16  # days; a month's report hides several generations of most diseases
 # These two notes quote cells other than dates and counts, which could name a patient.
 _QUOTED_CELLS = re.compile(
@@ -44,8 +46,8 @@ class Wave:
 
     @property
     def peak(self) -> float:
-        """The day of the wave on which the seven-day mean was highest."""
-        counts = Blanks(self.fit.counts).filled()
+        """The day of the wave on which the seven-day mean was highest, falls and spikes aside."""
+        counts = Blanks(steadied(self.fit.counts)).filled()
         return counts.day_of(counts.smoothed().idxmax())
 
 
@@ -74,6 +76,9 @@ class Findings:
     omitted
         The reason for each of ``"waves"``, ``"rt"`` and ``"forecast"`` that is lacking, wholly
         or in part.
+    if_repaired
+        Where the estimates use falls or spikes: these findings with the ``complete``, ``rt`` and
+        ``forecast`` of a repaired copy, or the reason why no repair is possible.
     """
 
     counts: Counts
@@ -87,6 +92,7 @@ class Findings:
     interval_is_assumed: bool
     forecast: Forecast | None
     omitted: Mapping[str, str]
+    if_repaired: Findings | str | None = field(default=None, kw_only=True)
 
 
 def analyse(
@@ -140,7 +146,7 @@ def analyse(
         omitted["waves"] = " ".join(reasons)
     is_plain = model is SEIR or (has_periods and model.structure in (SEIR.structure, SIR.structure))
     interval = periods if is_plain else {"generation": model}
-    return Findings(
+    found = Findings(
         counts=counts,
         complete=complete,
         notes=tuple(
@@ -157,6 +163,23 @@ def analyse(
         forecast=attempt("forecast", "Forecasting", lambda: _forecast(complete)),
         omitted=omitted,
     )
+    return found if repair else replace(found, if_repaired=_if_repaired(found, interval))
+
+
+def _if_repaired(found: Findings, interval: dict[str, Any]) -> Findings | str | None:
+    """Measure what the flaws do, so that a report need not guess."""
+    try:
+        mended = quality.repair(found.complete)
+    except InputError as error:
+        return str(error)
+    if mended.notes == found.complete.notes:
+        return None
+    rt = ahead = None
+    with suppress(InputError):
+        rt = _rt(mended, interval)
+    with suppress(InputError):
+        ahead = _forecast(mended)
+    return replace(found, complete=mended, rt=rt, forecast=ahead)
 
 
 def _among(counts: Counts, population: float | None) -> Counts:

@@ -82,4 +82,4 @@ def test_the_file_that_is_read_is_never_overwritten(file, capsys):
 def test_a_published_place_is_covid_and_is_credited(file, capsys):
     assert main(["report", "--place", "Pakistan", "--to", "2020-09-30"]) == 0
     page = file.with_name("report.html").read_text(encoding="utf-8")
-    assert "covid-19" in page and "Johns Hopkins" in page.partition("<h3>Credit")[2]
+    assert "(COVID-19;" in page and "Johns Hopkins" in page.partition("<h3>Credit")[2]

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from matplotlib.figure import Figure
 
+from epinotes.views.report import words
 from epinotes.views.report.figures import svg
 
 Content = Element | str | None
@@ -28,8 +29,8 @@ def tag(name: str, /, *children: Content, kind: str = "", **attributes: str) -> 
 
 
 def prose(name: str, text: str, kind: str = "") -> Element:
-    """A sentence of ours, with R_t given its subscript, and a per cent sign kept by its number."""
-    first, *rest = text.replace(" %", "\xa0%").split("R_t")
+    """A sentence of ours, in the page's style, with R_t given its subscript."""
+    first, *rest = words.unbroken(words.restyled(text)).split("R_t")
     element = tag(name, first, kind=kind)
     for part in rest:
         symbol = SubElement(element, "var")

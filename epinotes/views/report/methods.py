@@ -52,7 +52,7 @@ def _assumptions(found: Findings) -> list[str]:
         )
     if found.rt:
         said.append(
-            "R_t is estimated by the method of Cori and others (2013), with its interval widened "
+            "R_t is estimated by the method of Cori et al. (2013), with its interval widened "
             "for the scatter of these counts. It takes every case as infected locally, and the "
             "time from one infection to the next as known. A longer time would put it further "
             "from 1."

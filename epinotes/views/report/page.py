@@ -4,9 +4,11 @@ import re
 from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
+from epinotes.data.counts import Counts
 from epinotes.inference.outbreak import Findings, Wave
+from epinotes.inference.steadying import steadied
 from epinotes.inference.uncertainty.rates import Interval
-from epinotes.views.report import figures, methods, words
+from epinotes.views.report import figures, flaws, methods, words
 from epinotes.views.report.markup import NARROW, Content, bullets, grid, image, picture, prose, tag
 from epinotes.views.tables.text import significant
 
@@ -32,7 +34,7 @@ def page(found: Findings, title: str, file: str | None, credit: str | None) -> s
         "header",
         tag("p", "Outbreak report", kind="kicker"),
         tag("h1", title),
-        tag("p", dates[0].upper() + dates[1:], kind="dates"),
+        prose("p", dates[0].upper() + dates[1:], "dates"),
     )
     sections = {
         "summary": ("Summary", _summary(found)),
@@ -54,9 +56,12 @@ def page(found: Findings, title: str, file: str | None, credit: str | None) -> s
 def _summary(found: Findings) -> list[Content]:
     counts, weeks, latest = found.counts, words.last_weeks(found), words.latest_rt(found)
     name = counts.measure.capitalize()
-    tiles = [(f"{name} in this period", words.people(counts.size), f"{len(counts):,} reports")]
+    basis = f"{len(counts):,} report{'s' * (len(counts) > 1)}"
+    if counts.size != counts.cumulative.iloc[-1]:
+        basis = f"without the first report's {words.people(counts.cumulative.iloc[0])}"
+    tiles = [(f"{name} in this period", words.people(counts.size), basis)]
     if len(weeks):
-        ending = f"to {words.date(weeks.index[-1], short=True)}"
+        ending = f"to {words.date(weeks.index[-1])}"
         state = "Latest week, so far" if words.is_truncated(found) else "Latest week"
         tiles.append((state, words.people(weeks.iloc[-1]), ending))
     if latest and latest[2]:
@@ -66,17 +71,29 @@ def _summary(found: Findings) -> list[Content]:
         low, middle, high = map(words.about, found.forecast.quantiles.iloc[0][[0.05, 0.5, 0.95]])
         tiles.append(("Forecast, week after", middle, f"{low} to {high}"))
     boxes = (
-        tag("div", prose("dt", label), tag("dd", tag("b", value), " ", tag("small", detail)))
+        tag("div", prose("dt", label), tag("dd", tag("b", value), " ", prose("small", detail)))
         for label, value, detail in tiles
     )
     warnings = bullets(_ADVICE.sub("", text) for text in words.cautions(found))
     return [
-        tag("p", words.headline(found), kind="headline"),
+        prose("p", words.headline(found), "headline"),
+        _flaws(found),
         tag("dl", *boxes, kind="tiles") if len(tiles) > 1 else None,
         bullets(words.summary(found)),
         prose("p", "Each range is a 90 % interval, meant to hold nine times in ten.", "aside"),
         tag("div", tag("h3", "Before you quote these numbers"), warnings, kind="warning"),
     ]
+
+
+def _flaws(found: Findings) -> Content:
+    if (note := flaws.note(found)) is None:
+        return None
+    effect, how, _ = note.partition(flaws.HOW)
+    before, option, after = how.partition("--repair")
+    # As code, so that no line break parts the option from its hyphens.
+    advice = tag("p", before, tag("code", option), after) if how else None
+    heading = tag("h3", "These counts have flaws")
+    return tag("div", heading, prose("p", effect.strip()), advice, kind="warning", id="flaws")
 
 
 def _data(found: Findings, file: str | None) -> list[Content]:
@@ -86,10 +103,10 @@ def _data(found: Findings, file: str | None) -> list[Content]:
     odd = found.quality.findings or ("No falls, gaps, repeats, spikes or weekday rhythm.",)
     if blank := len(counts.blank_days):
         odd = (*found.quality.findings, f"Blank counts, which the totals lack: {blank:,}.")
-    notes = (_ADVICE.sub("", note) for note in found.notes)
+    notes = (words.restyled(_ADVICE.sub("", note)) for note in found.notes)
     return [
         tag("h3", "What was read"),
-        tag("ul", *(tag("li", line) for line in (read, *notes)), kind="notes"),
+        tag("ul", *(tag("li", words.unbroken(line)) for line in (read, *notes)), kind="notes"),
         tag("h3", "What looked wrong"),
         bullets((*odd, *found.repairs), "notes"),
     ]
@@ -106,7 +123,9 @@ def _curve(found: Findings) -> list[Content]:
         "large ones."
         + " The tinted bands are the waves, by number." * (len(found.waves) > 1)
         + " The hatched days are incomplete." * (len(found.complete) < len(counts))
+        + " The line leaves out falls and spikes." * _has_flaws(found.complete)
         + " Any triangle marks a count that is negative or off the scale."
+        + " The counts are shown as repaired." * bool(found.repairs)
     )
     alt = f"New {counts.measure} from {words.period(counts)}, on a plain and a logarithmic axis."
     return [picture(lambda fig: figures.draw_curve(fig, found), 4.8, alt, caption)]
@@ -138,7 +157,8 @@ def _waves(found: Findings) -> list[Content]:
 def _wave(number: int, wave: Wave) -> Element:
     counts, rates = wave.fit.counts, wave.rates
     peak = words.date(counts.index_at(wave.peak)[0])
-    size = f"{words.people(counts.size)} {counts.measure}, highest around {peak}."
+    size = f"{words.people(counts.size)} {counts.measure}, highest around {peak}"
+    size += ", falls and spikes aside." if _has_flaws(counts) else "."
     rows = (
         ("Rise", _estimate(rates.growth_rate), _estimate(rates.doubling_time, "Doubles in ")),
         ("Decay", _estimate(rates.decay_rate), _estimate(rates.halving_time, "Halves in ")),
@@ -146,9 +166,9 @@ def _wave(number: int, wave: Wave) -> Element:
     drawing = image(lambda fig: figures.draw_wave(fig, wave), NARROW, 2.7, f"Wave {number}: {size}")
     return tag(
         "article",
-        tag("h3", f"Wave {number}: {words.period(counts, short=True)}"),
+        prose("h3", f"Wave {number}: {words.period(counts)}"),
         drawing,
-        tag("div", tag("p", size), grid(("Stage", "Rate a day", "Time"), rows)),
+        tag("div", prose("p", size), grid(("Stage", "Rate a day", "Time"), rows)),
         bullets((text for text in rates.warnings if not methods.is_technical(text)), "notes"),
         kind="wave",
     )
@@ -165,10 +185,10 @@ def _rt(found: Findings) -> list[Content]:
     panels = figures.rt_panels(found)
     caption = (
         "R_t over the week up to each date (longer for sparser reports), with its 90 % interval. "
-        "The dot is the latest estimate. The line breaks where counts are too few. A band that "
-        "touches the top runs off the scale."
-        + " The lower panel enlarges the last six months."
-        * (panels > 1)
+        "The dot is the latest estimate. The line breaks where counts are too few. Any triangles "
+        "mark where the band runs off the scale."
+        + " A dotted line marks a spike in the reports." * bool(len(figures.spikes(found)))
+        + " The lower panel enlarges the last six months." * (panels > 1)
     )
     alt = "The reproduction number through time, with a band around it and a dashed line at 1."
     return [
@@ -190,10 +210,10 @@ def _forecast(found: Findings) -> list[Content]:
         for when, week in found.forecast.quantiles.iterrows()
     )
     caption = (
-        f"Reported {found.counts.measure} a week, and the forecast. It follows the recent trend, "
-        "and knows nothing of new measures, holidays or variants. Plan for the whole range."
-        + " The counts are shown as repaired."
-        * bool(found.repairs)
+        f"{'Repaired' if found.repairs else 'Reported'} {found.counts.measure} a week, and the "
+        f"forecast{', on a logarithmic scale' * figures.is_logarithmic(found.forecast)}. It "
+        "follows the recent trend, and knows nothing of new measures, holidays or variants. Plan "
+        "for the whole range."
     )
     alt = "The latest weekly counts, then four weeks of forecast. The table below has its values."
     return [
@@ -201,6 +221,10 @@ def _forecast(found: Findings) -> list[Content]:
         grid(("Week to", "Median", "50\xa0% interval", "90\xa0% interval"), rows),
         bullets(found.forecast.warnings, "notes"),
     ]
+
+
+def _has_flaws(counts: Counts) -> bool:
+    return steadied(counts) is not counts
 
 
 def _estimate(interval: Interval | None, verb: str = "") -> Content:

@@ -21,7 +21,7 @@ from epinotes.dynamics import Model
 from epinotes.errors import InputError
 from epinotes.inference.outbreak import LEVEL, Findings, Wave, analyse
 from epinotes.inference.stages.fitting import as_counts
-from epinotes.views.report import words
+from epinotes.views.report import flaws, words
 from epinotes.views.tables.text import Text, escape_markdown
 
 _RATES = ("growth_rate", "decay_rate", "doubling_time", "halving_time")
@@ -49,8 +49,13 @@ class Report(Findings):
     credit: str | None
 
     def __repr__(self) -> str:
-        lines = (*words.summary(self), *(f"Warning: {text}" for text in words.cautions(self)))
-        wrapped = (fill(n, 70, initial_indent="- ", subsequent_indent="  ") for n in lines)
+        lines = [*words.summary(self), *(f"Warning: {text}" for text in words.cautions(self))]
+        if note := flaws.note(self):
+            lines.insert(0, f"Warning: {note}")
+        wrapped = (
+            fill(n, 70, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+            for n in lines
+        )
         return "\n".join([fill(words.headline(self), 70), *wrapped])
 
     def _repr_markdown_(self) -> str:
@@ -59,7 +64,12 @@ class Report(Findings):
 
         lines = [f"- {plain(text)}" for text in words.summary(self)]
         lines += [f"- *Warning.* {plain(text)}" for text in words.cautions(self)]
-        return "\n".join([f"**{plain(words.headline(self))}**", "", *lines])
+        if note := flaws.note(self):
+            # As code, or Markdown would set the two hyphens as a dash.
+            lines.insert(0, f"- *Warning.* {plain(note).replace('--repair', '`--repair`')}")
+        # A quotation has a frame in every front end, which parts it from the prose around it.
+        lines = [f"**{plain(words.headline(self))}**", "", *lines]
+        return "\n".join(f"> {line}".rstrip() for line in lines)
 
     @cached_property
     def html(self) -> str:
@@ -101,7 +111,7 @@ class Report(Findings):
             "by_onset": self.by_onset,
             "level": LEVEL,
             "summary": [words.headline(self), *words.summary(self)],
-            "warnings": words.cautions(self),
+            "warnings": list(filter(None, (*words.cautions(self), flaws.note(self)))),
             "notes": [*self.notes, *self.quality.findings, *self.repairs],
             "waves": [_wave(wave) for wave in self.waves],
             "rt": rt and _series(rt.reliable.dropna(), rt.warnings) | {"assumption": rt.assumption},

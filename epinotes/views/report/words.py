@@ -1,5 +1,6 @@
 """A report's summary, as plain text for a reader who is not a modeller."""
 
+import re
 from math import isfinite
 from typing import Any
 
@@ -16,7 +17,20 @@ _MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
 )
-_RECENT = 21  # days in which an oddity still bends the latest R_t and the forecast
+_WHOLE = re.compile(rf"\b\d\d? (?:{'|'.join(m[:3] for m in _MONTHS)})[a-z]* \d{{4}}| %")
+_STYLE: tuple[tuple[str, Any], ...] = (
+    (
+        r"\b(\d{4})-(0[1-9]|1[0-2])-([0-3]\d)\b",
+        lambda iso: f"{int(iso[3])} {_MONTHS[int(iso[2]) - 1]} {iso[1]}",
+    ),
+    (r"(?<=\d)%", " %"),
+    (r"(?<= )-(?=\d)", "−"),
+    (r"\(covid-19;", "(COVID-19;"),
+    (
+        "Reports left out for a negative correction",
+        "Reports that R_t leaves out, because the total fell in them or in one nearby",
+    ),
+)
 _LATE_REPORTS = (
     "That looks like a fall even when there is none, and makes the latest R_t and the forecast "
     "too low."
@@ -32,6 +46,23 @@ def date(when: Any, *, short: bool = False) -> str:
     if not isinstance(when, pd.Timestamp):
         return f"day {when:,.0f}"
     return f"{when.day} {_MONTHS[when.month - 1][: 3 if short else None]} {when.year}"
+
+
+def restyled(text: str) -> str:
+    """A sentence from elsewhere in the package, in the page's style. What it quotes is kept.
+
+    >>> restyled('"2021-03-09" is 2021-03-09: 4% at -0.04 a day.')
+    '"2021-03-09" is 9 March 2021: 4 % at −0.04 a day.'
+    """
+    parts = re.split(r'("[^"]*"|“[^”]*”)', text)
+    for pattern, new in _STYLE:
+        parts[::2] = [re.sub(pattern, new, part) for part in parts[::2]]
+    return "".join(parts)
+
+
+def unbroken(text: str) -> str:
+    """With no line break inside a date, or before a per cent sign."""
+    return _WHOLE.sub(lambda whole: whole[0].replace(" ", "\xa0"), text)
 
 
 def period(counts: Counts, *, short: bool = False) -> str:
@@ -138,14 +169,7 @@ def cautions(found: Findings) -> list[str]:
             "No disease was named, so R_t rests on an assumed time from one infection to the "
             "next. Which side of 1 it lies on depends little on that, but its size does."
         )
-    odd = found.quality.falls.index.union(found.quality.spikes.index)
-    if len(odd) and not found.repairs:
-        is_recent = any(0 <= complete.days[-1] - complete.day_of(when) < _RECENT for when in odd)
-        said.append(
-            f"The total falls or jumps on {len(odd):,} of the dates, and was used as reported."
-            + " That may distort the latest R_t and the forecast." * is_recent
-        )
-    elif found.repairs:
+    if found.repairs:
         said.append("Falls or spikes in the reports were repaired, by guessing at their timing.")
     if found.waves and "waves" in found.omitted:
         said.append("Not every wave was measured by itself. The section on waves says why.")
@@ -169,7 +193,7 @@ def _size(found: Findings) -> str:
         text = (
             f"From {period(counts)}, the total of reported {counts.measure} went from "
             f"{people(total - counts.size)} to {people(total)}"
-        )
+        ) + f", a rise of {people(counts.size)}" * (counts.size > 0)
     if len(weeks) < 2:
         return f"{text}."
     return (
