@@ -1,4 +1,4 @@
-"""What a user waits for: the imports, two commands, and the two slowest chapters.
+"""What a user waits for: the imports, two commands, and each chapter.
 
 Each figure is the time of a fresh process, as the median over rounds that run everything in turn.
 Commands are timed by the clock and in CPU time, so the machine should be idle.
@@ -32,7 +32,7 @@ TASKS = {
     "epinotes replicate": ["-m", "epinotes", "replicate"],
 }
 MOST_BASELINES, MOST_OF_BEFORE = {"epinotes fit": 1.3}, {"epinotes replicate": 0.5}
-CHAPTERS, MOST_FITS = ("06", "09"), 60
+CHAPTERS, MOST_FITS = [f"{number:02}" for number in range(1, 20)], 60
 
 PAKISTAN_FIT = """
 import statistics, time, timeit
@@ -124,13 +124,13 @@ def chapters(trees: dict[str, Path]) -> None:
         times, fits = defaultdict(list), defaultdict(list)
         for _ in range(CHAPTER_ROUNDS):
             for which, tree in trees.items():
-                (notebook,) = tree.glob(f"book/{number}*.ipynb")
-                fits[which].append(float(python(tree, ["-c", PAKISTAN_FIT])))
-                times[which].append(float(python(tree, ["-c", CHAPTER, str(notebook)])))
+                for notebook in tree.glob(f"book/{number}*.ipynb"):  # An older tree may lack it.
+                    fits[which].append(float(python(tree, ["-c", PAKISTAN_FIT])))
+                    times[which].append(float(python(tree, ["-c", CHAPTER, str(notebook)])))
         line = f"chapter {int(number)}: {np.median(times['now']):.1f} s, "
         line += f"{ratio(times['now'], fits['now']):.0f} Pakistan fits{limit(MOST_FITS)} "
         line += f"of {np.median(fits['now']):.3f} s"
-        if "before" in trees:
+        if "before" in times:
             # The unit is our own code, so a quicker fit raises the figure above.
             line += f"; in the other tree's fits, {ratio(times['now'], fits['before']):.0f} "
             line += f"against its own {ratio(times['before'], fits['before']):.0f}"
