@@ -13,16 +13,21 @@ HOW = (
 
 def note(found: Findings) -> str | None:
     """The sentences that stand beside the headline, if the estimates use such reports."""
+    return " ".join(filter(None, paragraphs(found))) or None
+
+
+def paragraphs(found: Findings) -> tuple[str, str]:
+    """What the flaws do, and how to repair them. Each is empty where it does not apply."""
     trial = found.if_repaired
     if trial is None:
-        return None
+        return "", ""
     last = found.complete.cumulative.index[-1]
     kinds = (("falls", found.quality.falls), ("jumps", found.quality.spikes))
     seen = [f"{verb} on {_dates(odd.loc[:last])}" for verb, odd in kinds if len(odd.loc[:last])]
     what = f"The total {' and '.join(seen) or 'jumps'}, and was not repaired."
     if isinstance(trial, str):
-        return f"{what} That may distort every number here. {trial}"
-    return " ".join(filter(None, (what, _trend(found, trial), _ahead(found, trial), HOW)))
+        return f"{what} That may distort every number here. {trial}", ""
+    return " ".join(filter(None, (what, _trend(found, trial), _ahead(found, trial)))), HOW
 
 
 def _dates(odd: pd.Series) -> str:

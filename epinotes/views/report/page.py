@@ -86,14 +86,14 @@ def _summary(found: Findings) -> list[Content]:
 
 
 def _flaws(found: Findings) -> Content:
-    if (note := flaws.note(found)) is None:
+    effect, how = flaws.paragraphs(found)
+    if not effect:
         return None
-    effect, how, _ = note.partition(flaws.HOW)
     before, option, after = how.partition("--repair")
     # As code, so that no line break parts the option from its hyphens.
     advice = tag("p", before, tag("code", option), after) if how else None
     heading = tag("h3", "These counts have flaws")
-    return tag("div", heading, prose("p", effect.strip()), advice, kind="warning", id="flaws")
+    return tag("div", heading, prose("p", effect), advice, kind="warning", id="flaws")
 
 
 def _data(found: Findings, file: str | None) -> list[Content]:
